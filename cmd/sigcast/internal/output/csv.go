@@ -1,0 +1,76 @@
+package output
+
+import (
+	"bufio"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+type csvEncoder struct {
+	w     *bufio.Writer
+	times TimeFormat
+	sep   byte
+	line  []byte
+}
+
+func newCSV(w *bufio.Writer, layout Layout, sep byte) (encoder, error) {
+	e := &csvEncoder{w: w, times: layout.Time, sep: sep}
+	for _, name := range layout.names() {
+		e.line = append(AppendText(e.line, name), sep)
+	}
+	return e, e.endLine()
+}
+
+func (e *csvEncoder) row(text []string, at time.Time, numbers []float64) error {
+	line := e.line
+	for _, s := range text {
+		line = append(AppendText(line, s), e.sep)
+	}
+	if e.times != nil {
+		line = append(e.times.AppendTime(line, at), e.sep)
+	}
+	for _, x := range numbers {
+		line = append(AppendNumber(line, x), e.sep)
+	}
+	e.line = line
+	return e.endLine()
+}
+
+// endLine turns the last separator into a newline and writes the line.
+func (e *csvEncoder) endLine() error {
+	e.line[len(e.line)-1] = '\n'
+	_, err := e.w.Write(e.line)
+	e.line = e.line[:0]
+	return err
+}
+
+func (e *csvEncoder) finish() error { return nil }
+
+// AppendText appends s as a CSV field. Text that a spreadsheet would take for
+// a formula gets a leading apostrophe.
+func AppendText(dst []byte, s string) []byte {
+	if start := strings.TrimLeft(s, " \t\r\n"); start != "" && strings.IndexByte("=+-@", start[0]) >= 0 {
+		s = "'" + s
+	}
+	// Semicolons are quoted too: they separate fields in many locales.
+	if !strings.ContainsAny(s, "\",;\t\r\n") {
+		return append(dst, s...)
+	}
+	dst = append(dst, '"')
+	dst = append(dst, strings.ReplaceAll(s, `"`, `""`)...)
+	return append(dst, '"')
+}
+
+// AppendNumber appends the shortest decimal that reads back as x, and nothing
+// for NaN.
+func AppendNumber(dst []byte, x float64) []byte {
+	switch a := math.Abs(x); {
+	case math.IsNaN(x):
+		return dst
+	case a != 0 && (a < 1e-5 || a >= 1e16):
+		return strconv.AppendFloat(dst, x, 'e', -1, 64)
+	}
+	return strconv.AppendFloat(dst, x, 'f', -1, 64)
+}
