@@ -1,0 +1,103 @@
+package kernel
+
+// A Plan multiplies tensors of one dimension and order on one back end.
+// It owns scratch space, so one goroutine uses it at a time, and its methods
+// do not allocate.
+type Plan struct {
+	set        *kernelSet
+	dim, order int
+	lanes      int   // tensors per call
+	off        []int // see levelOffsets
+	size       int   // float64s per argument
+
+	// Levels up to low run as straight-line code, and those above as passes.
+	// With neither, the plan runs the portable form.
+	low      int
+	unrolled unrolled
+	passes   *passes
+
+	horner [2][]float64 // partial products, alternating by level
+	spill  *float64
+}
+
+// NewPlan returns a plan for one flat tensor per call. It panics if b is not
+// resolved, or if the shape is not within 1, [MaxOrder] and [MaxLen].
+func NewPlan(b Backend, dim, order int) *Plan { return newPlan(b.kernels(), dim, order, 1) }
+
+// NewLanePlan is like [NewPlan] for [Backend.Width] tensors per call, with all
+// arguments in the lane layout.
+func NewLanePlan(b Backend, dim, order int) *Plan {
+	return newPlan(b.kernels(), dim, order, b.Width())
+}
+
+// minPassLen is the shortest top level for which passes beat the portable form
+// on a flat tensor. It is longer than any vector, so a load that starts in a
+// lower level cannot leave the tensor.
+const minPassLen = 36
+
+func newPlan(set *kernelSet, dim, order, lanes int) *Plan {
+	off := levelOffsets(dim, order)
+	p := &Plan{set: set, dim: dim, order: order, lanes: lanes, off: off, size: off[order+1] * lanes}
+	for i := range p.horner {
+		p.horner[i] = Alloc((off[order]-off[order-1])*lanes + set.width)
+	}
+	if set.width == 1 {
+		return p
+	}
+	unrolled := set.flat
+	if lanes > 1 {
+		unrolled = set.lanes
+	}
+	for k := order; k > 0 && p.low == 0; k-- {
+		if u, ok := unrolled[shape{dim, k}]; ok {
+			p.low, p.unrolled = k, u
+			p.spill = &Alloc(max(set.spill, 1) * set.width)[0]
+		}
+	}
+	if p.low < order && (lanes > 1 || p.low > 0 || off[order+1]-off[order] >= minPassLen) {
+		p.passes = newPasses(p)
+	}
+	return p
+}
+
+// Lanes returns the number of tensors that one call handles.
+func (p *Plan) Lanes() int { return p.lanes }
+
+// Mul sets dst to the Chen product x ⊗ y. dst may be x or y, and otherwise
+// overlaps neither.
+func (p *Plan) Mul(dst, x, y []float64) {
+	if len(dst) != p.size || len(x) != p.size || len(y) != p.size {
+		panic("kernel: Mul: tensor of the wrong length")
+	}
+	switch {
+	case p.low == p.order:
+		p.unrolled.mul(&dst[0], &x[0], &y[0], p.spill)
+	case p.passes != nil:
+		p.mulPasses(dst, x, y)
+	default:
+		p.mulPortable(dst, x, y)
+	}
+}
+
+// ExtendRight sets dst to src ⊗ exp(z), which appends a segment with increment
+// z to a path. dst may be src, and otherwise overlaps neither src nor z.
+func (p *Plan) ExtendRight(dst, src, z []float64) { p.extend(dst, src, z, p.unrolled.right, false) }
+
+// ExtendLeft sets dst to exp(z) ⊗ src, which puts a segment with increment z
+// before a path. Aliasing is as for [Plan.ExtendRight].
+func (p *Plan) ExtendLeft(dst, src, z []float64) { p.extend(dst, src, z, p.unrolled.left, true) }
+
+func (p *Plan) extend(dst, src, z []float64, unrolled func(dst, src, z, spill *float64), left bool) {
+	if len(dst) != p.size || len(src) != p.size || len(z) != p.dim*p.lanes {
+		panic("kernel: Extend: tensor or increment of the wrong length")
+	}
+	if p.passes != nil {
+		p.extendPasses(dst, src, z, left)
+	}
+	switch {
+	case unrolled != nil:
+		unrolled(&dst[0], &src[0], &z[0], p.spill)
+	case p.passes == nil:
+		p.extendPortable(dst, src, z, left)
+	}
+}

@@ -1,0 +1,80 @@
+package kernel
+
+// A transposeFunc transposes square blocks of width×width elements. Within a
+// block, rows are dstRow and srcRow apart; blocks are dstNext and srcNext
+// apart. The differencing form reads src[i+lag] - src[i] in place of src[i].
+type transposeFunc func(dst, src *float64, blocks, dstRow, dstNext, srcRow, srcNext, lag int)
+
+// Interleave fills dst, in the lane layout, from Width rows of src that start
+// stride apart: dst[i*Width+l] = src[l*stride+i]. They must not overlap.
+func (b Backend) Interleave(dst, src []float64, stride int) {
+	set := b.kernels()
+	w, n := set.width, set.checkLanes(dst, src, stride, 0)
+	switch {
+	case w == 1:
+		copy(dst, src)
+	case n >= w:
+		set.toLanes(set.transpose, dst, src, n, stride, 0)
+	default:
+		for i := range dst {
+			dst[i] = src[i%w*stride+i/w]
+		}
+	}
+}
+
+// increments is Interleave of src[i+lag] - src[i].
+func (set *kernelSet) increments(dst, src []float64, stride, lag int) {
+	w, n := set.width, set.checkLanes(dst, src, stride, lag)
+	if w > 1 && n >= w {
+		set.toLanes(set.transposeDiff, dst, src, n, stride, lag)
+		return
+	}
+	for l := range w {
+		row := src[l*stride:][:n+lag]
+		for i, next := range row[lag:] {
+			dst[i*w+l] = next - row[i]
+		}
+	}
+}
+
+// Deinterleave undoes [Backend.Interleave]: dst[l*stride+i] = src[i*Width+l].
+// The rows must not overlap each other or src.
+func (b Backend) Deinterleave(dst, src []float64, stride int) {
+	set := b.kernels()
+	w, n := set.width, set.checkLanes(src, dst, stride, 0)
+	switch {
+	case w == 1:
+		copy(dst, src)
+	case n >= w:
+		set.transpose(&dst[0], &src[0], n/w, stride, w, w, w*w, 0)
+		if n%w != 0 {
+			set.transpose(&dst[n-w], &src[(n-w)*w], 1, stride, w, w, w*w, 0)
+		}
+	default:
+		for l := range w {
+			row := dst[l*stride:][:n]
+			for i := range row {
+				row[i] = src[i*w+l]
+			}
+		}
+	}
+}
+
+// toLanes covers n ≥ width columns; the last block overlaps the one before.
+func (set *kernelSet) toLanes(f transposeFunc, dst, src []float64, n, stride, lag int) {
+	w := set.width
+	f(&dst[0], &src[0], n/w, w, w*w, stride, w, lag)
+	if n%w != 0 {
+		f(&dst[(n-w)*w], &src[n-w], 1, w, w*w, stride, w, lag)
+	}
+}
+
+// checkLanes returns the number of elements per lane.
+func (set *kernelSet) checkLanes(lanes, rows []float64, stride, lag int) int {
+	w := set.width
+	n := len(lanes) / w
+	if n*w != len(lanes) || stride < 0 || w > 1 && stride > len(rows) || int64(w-1)*int64(stride)+int64(n+lag) > int64(len(rows)) {
+		panic("kernel: rows and lanes do not match")
+	}
+	return n
+}

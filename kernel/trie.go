@@ -1,0 +1,109 @@
+package kernel
+
+// A trie lays out the nodes of a Walk.
+type trie struct {
+	set        *kernelSet
+	dim, order int
+	off        []int
+	g          []int // where the partial products of each depth start
+
+	height []int8 // of each word's subtree, or -1 if the word is left out
+	list   []node
+}
+
+func newTrie(set *kernelSet, dim int, off []int, block int) *trie {
+	t := &trie{set: set, dim: dim, order: len(off) - 2, off: off}
+	t.g = make([]int, t.order+2)
+	t.g[1] = t.order * set.width // the root's are the same for every segment
+	for depth := 1; depth <= t.order; depth++ {
+		t.g[depth+1] = t.g[depth] + block*t.step(depth)
+	}
+	return t
+}
+
+// step is the distance between two segments' partial products at a depth.
+func (t *trie) step(depth int) int {
+	if depth == 0 {
+		return 0
+	}
+	return (t.order - depth) * t.set.width
+}
+
+// partials returns the buffer of partial products, with the root's filled in.
+func (t *trie) partials() []float64 {
+	g := Alloc(t.g[t.order+1] + 1)
+	for i := range t.g[1] {
+		g[i] = reciprocal[1+i/t.set.width]
+	}
+	return g
+}
+
+// nodes returns the nodes that update the needed words and their prefixes.
+// A nil needed means all words. The children that a word keeps must be a run of
+// letters up to the last one, as they are for Lyndon words.
+func (t *trie) nodes(needed []bool) []node {
+	t.height, t.list = make([]int8, t.off[t.order+1]), nil
+	for k := t.order; k >= 1; k-- {
+		for i := t.off[k]; i < t.off[k+1]; i++ {
+			t.height[i] = -1
+			if needed == nil || needed[i] {
+				t.height[i] = 0
+			}
+			for _, h := range t.children(k, i) {
+				if h >= 0 {
+					t.height[i] = max(t.height[i], h+1)
+				}
+			}
+		}
+	}
+	for letter := range t.dim {
+		t.visit(1, letter, letter)
+	}
+	return t.list
+}
+
+func (t *trie) firstChild(depth, word int) int { return t.off[depth+1] + (word-t.off[depth])*t.dim }
+
+func (t *trie) children(depth, word int) []int8 {
+	if depth == t.order {
+		return nil
+	}
+	return t.height[t.firstChild(depth, word):][:t.dim]
+}
+
+func (t *trie) visit(depth, word, letter int) {
+	if t.height[word] < 0 {
+		return
+	}
+	w := t.set.width
+	n := node{s: word * w, sOut: word * w, z: letter * w, g: t.g[depth-1], gStep: t.step(depth - 1)}
+	if t.height[word] == 1 {
+		t.addLeaves(n, depth, word)
+		return
+	}
+	n.out, n.outStep, n.height = t.g[depth], t.step(depth), int(t.height[word])
+	t.list = append(t.list, n)
+	for letter := range t.children(depth, word) {
+		t.visit(depth+1, t.firstChild(depth, word)+letter, letter)
+	}
+}
+
+// addLeaves shares a word's children among as few nodes as the registers
+// allow. Each of them retraces the word itself, and only the last keeps it.
+func (t *trie) addLeaves(n node, depth, word int) {
+	w, letter := t.set.width, 0
+	for t.children(depth, word)[letter] < 0 {
+		letter++
+	}
+	most := len(t.set.leaves)
+	for groups := (t.dim - letter + most - 1) / most; groups > 0; groups-- {
+		n.children = (t.dim - letter) / groups
+		n.child, n.childZ = (t.firstChild(depth, word)+letter)*w, letter*w
+		n.sOut = n.s
+		if groups > 1 {
+			n.sOut = t.off[t.order+1] * w
+		}
+		t.list = append(t.list, n)
+		letter += n.children
+	}
+}

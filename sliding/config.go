@@ -1,0 +1,89 @@
+package sliding
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sigcast/sigcast/kernel"
+	"github.com/sigcast/sigcast/tensor"
+)
+
+// MaxWindow is the longest window, in increments.
+const MaxWindow = 1 << 24
+
+// maxState bounds the float64s that one instance, or one of its threads, keeps.
+const maxState = 1 << 28
+
+// Config describes the windows. Shape and Window are required.
+type Config struct {
+	// Shape is that of the signatures.
+	Shape tensor.Shape
+	// Window is the number of increments in a window, which has one point more.
+	Window int
+	// Time makes channel 0 a clock that advances 1/Window a step. The package
+	// supplies it, so points have Shape.Dim()-1 values.
+	Time bool
+	// Stride is the number of steps from one window of a [Series] to the next;
+	// 0 means 1. The streaming forms ignore it: read them when you need to.
+	Stride int
+	// Kernel forces a back end for this instance.
+	Kernel kernel.Backend
+	// Threads is the most goroutines that a [Series] uses; 0 means 1. Results
+	// do not depend on it. The streaming forms ignore it.
+	Threads int
+}
+
+// resolve checks c and fills in its defaults.
+func (c Config) resolve() (Config, error) {
+	switch {
+	case c.Shape.Len() == 0:
+		return c, errors.New("the shape is empty: make it with tensor.NewShape")
+	case c.Window < 1 || c.Window > MaxWindow:
+		return c, fmt.Errorf("a window of %d steps: want 1 to %d", c.Window, MaxWindow)
+	case c.Stride < 0 || c.Stride > MaxWindow:
+		return c, fmt.Errorf("a stride of %d steps: want 0 to %d", c.Stride, MaxWindow)
+	case c.Threads < 0:
+		return c, fmt.Errorf("%d threads: want 0 or more", c.Threads)
+	case c.channels() == 0:
+		return c, errors.New("with Time, the shape needs a dimension of at least 2")
+	}
+	c.Stride, c.Threads = max(c.Stride, 1), max(c.Threads, 1)
+	var err error
+	c.Kernel, err = c.Kernel.Resolve()
+	return c, err
+}
+
+// clock is the number of channels that the package supplies.
+func (c *Config) clock() int {
+	if c.Time {
+		return 1
+	}
+	return 0
+}
+
+// channels is the number of values in a point.
+func (c *Config) channels() int { return c.Shape.Dim() - c.clock() }
+
+// checkState refuses, before it is allocated, a state of so many tensors and
+// increments.
+func (c *Config) checkState(tensors, increments int64) error {
+	n := tensors*int64(c.Shape.Len()) + increments*int64(c.Shape.Dim())
+	if n > maxState {
+		return fmt.Errorf("windows of %d steps at shape %v need %d MB of state, and the limit is %d MB: lower the order or the window",
+			c.Window, c.Shape, n>>17, maxState>>17)
+	}
+	return nil
+}
+
+// newIncrements returns room for n increments in the lane layout, with the
+// clock's filled in.
+func (c *Config) newIncrements(n, lanes int) []float64 {
+	step := c.Shape.Dim() * lanes
+	z := kernel.Alloc(n * step)
+	for at := 0; c.Time && at < len(z); at += step {
+		for l := range lanes {
+			z[at+l] = 1 / float64(c.Window)
+		}
+	}
+	return z
+}

@@ -1,0 +1,40 @@
+package sliding
+
+import "github.com/sigcast/sigcast/kernel"
+
+// An Updater follows the last window of one stream of points. The window's
+// signature depends only on the points inside it, however long the stream.
+// One goroutine uses it at a time, and its methods do not allocate.
+type Updater struct{ s stream }
+
+// updaterBlock keeps the suffixes of a small shape in the L1 cache.
+const updaterBlock = 24
+
+// NewUpdater returns an Updater that has seen no points. It returns an error
+// for an invalid Config, or one whose state would exceed 2 GB.
+func NewUpdater(c Config) (*Updater, error) {
+	c, err := c.resolve()
+	if err != nil {
+		return nil, err
+	}
+	block := blockSize(c.Window, 1, updaterBlock)
+	if err := c.checkState(streamState(c.Window, block)); err != nil {
+		return nil, err
+	}
+	return &Updater{newStream(&c, kernel.NewPlan(c.Kernel, c.Shape.Dim(), c.Shape.Order()), block)}, nil
+}
+
+// Push adds a point, which it copies. It panics if the point has the wrong
+// number of values. The amortised cost does not depend on the window; the
+// slowest push does about one product per 24 steps of the window.
+func (u *Updater) Push(point []float64) { u.s.push(point) }
+
+// Ready reports whether a whole window, Window+1 points, has been pushed.
+func (u *Updater) Ready() bool { return u.s.full() }
+
+// Signature sets dst to the signature of the last window, at the cost of one
+// product. It panics unless u is Ready and dst has length Shape.Len().
+func (u *Updater) Signature(dst []float64) { u.s.signature(dst) }
+
+// Reset forgets all points.
+func (u *Updater) Reset() { u.s.reset() }

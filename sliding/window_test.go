@@ -1,0 +1,121 @@
+package sliding_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/sigcast/sigcast/kernel"
+	"github.com/sigcast/sigcast/sliding"
+	"github.com/sigcast/sigcast/tensor"
+	"github.com/sigcast/sigcast/testdata/sigtest"
+)
+
+func config(t testing.TB, b kernel.Backend, dim, order, window int) sliding.Config {
+	t.Helper()
+	shape, err := tensor.NewShape(dim, order)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sliding.Config{Shape: shape, Window: window, Kernel: b}
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func channels(c sliding.Config) int {
+	if c.Time {
+		return c.Shape.Dim() - 1
+	}
+	return c.Shape.Dim()
+}
+
+// recompute returns the signature of the window that starts at a point, from
+// the plain reference.
+func recompute(c sliding.Config, points []float64, start int) []float64 {
+	n := channels(c)
+	path := points[start*n : (start+c.Window+1)*n]
+	if c.Time {
+		path = sigtest.WithTime(path, n, c.Window)
+	}
+	return sigtest.Signature(path, c.Shape.Dim(), c.Shape.Order())
+}
+
+// A streamer is an Updater or an Algorithm1.
+type streamer interface {
+	Push(point []float64)
+	Ready() bool
+	Signature(dst []float64)
+	Reset()
+}
+
+// streamed returns all windows, as a Series would.
+func streamed(s streamer, c sliding.Config, points []float64) []float64 {
+	var rows []float64
+	row := make([]float64, c.Shape.Len())
+	for n := channels(c); len(points) > 0; points = points[n:] {
+		if s.Push(points[:n]); s.Ready() {
+			s.Signature(row)
+			rows = append(rows, row...)
+		}
+	}
+	return rows
+}
+
+func filled(t testing.TB, c sliding.Config, points []float64) []float64 {
+	t.Helper()
+	s := must(sliding.NewSeries(c))
+	rows := make([]float64, s.Rows(len(points)/channels(c))*c.Shape.Len())
+	if err := s.Fill(t.Context(), rows, points); err != nil {
+		t.Fatal(err)
+	}
+	return rows
+}
+
+// checkRows compares rows with want, which has one tensor per row.
+func checkRows(t *testing.T, what string, c sliding.Config, rows []float64, want [][]float64) {
+	t.Helper()
+	size := c.Shape.Len()
+	if len(rows) != len(want)*size {
+		t.Fatalf("%s: %d rows, want %d", what, len(rows)/size, len(want))
+	}
+	for i, w := range want {
+		if got := rows[i*size:][:size]; sigtest.LevelError(got, w, c.Shape.Dim()) > sigtest.Tolerance {
+			sigtest.Close(t, fmt.Sprintf("%s, shape %v, window %d, stride %d, row %d", what, c.Shape, c.Window, c.Stride, i), got, w, c.Shape.Dim())
+		}
+	}
+}
+
+func TestEveryWindowLength(t *testing.T) {
+	for _, window := range []int{1, 2, 3, 5, 16, 23, 24, 25, 47, 48, 49, 71, 97, 144, 211} {
+		for i, shape := range [][2]int{{2, 3}, {3, 2}, {5, 2}, {8, 3}} {
+			if i > 1 && window%2 == 0 || i == 3 && window > 100 {
+				continue
+			}
+			c := config(t, kernel.Auto, shape[0], shape[1], window)
+			c.Time = i%2 == 0
+			count := 450 / (1 + i*i)
+			points := sigtest.Walk(sigtest.Rand(window), window+count, channels(c), 0.3)
+			want := make([][]float64, count)
+			for row := range want {
+				want[row] = recompute(c, points, row)
+			}
+			t.Run(fmt.Sprintf("window=%d/shape=%v", window, c.Shape), func(t *testing.T) {
+				sigtest.EachBackend(t, func(t *testing.T, b kernel.Backend) {
+					c.Kernel, c.Stride = b, 0
+					checkRows(t, "Updater", c, streamed(must(sliding.NewUpdater(c)), c, points), want)
+					for _, c.Stride = range []int{1, 2, 7, 24, 50, 230} {
+						var kept [][]float64
+						for row := 0; row < count; row += c.Stride {
+							kept = append(kept, want[row])
+						}
+						checkRows(t, "Series", c, filled(t, c, points), kept)
+					}
+				})
+			})
+		}
+	}
+}

@@ -1,0 +1,104 @@
+package tensor
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sigcast/sigcast/kernel"
+)
+
+// Options says how to compute. The zero value is the fastest back end on one
+// thread.
+type Options struct {
+	// Kernel forces a back end for this instance.
+	Kernel kernel.Backend
+	// Threads is the most goroutines that a call on a batch or a long path
+	// uses; 0 means 1. Results do not depend on it.
+	Threads int
+}
+
+// resolve checks the arguments that all constructors share.
+func (o Options) resolve(shape Shape) (Options, error) {
+	if shape.size == 0 {
+		return o, errors.New("the shape is empty: make it with NewShape")
+	}
+	if o.Threads < 0 {
+		return o, fmt.Errorf("%d threads: want 0 or more", o.Threads)
+	}
+	o.Threads = max(o.Threads, 1)
+	var err error
+	o.Kernel, err = o.Kernel.Resolve()
+	return o, err
+}
+
+// An Algebra computes with tensors of one shape. It owns scratch space, so one
+// goroutine uses it at a time. On one thread nothing allocates after [New].
+type Algebra struct {
+	shape   Shape
+	backend kernel.Backend
+	plan    *kernel.Plan
+	scratch []float64
+	workers []*worker
+}
+
+// New returns an Algebra for the shape. It returns an error for the zero
+// Shape, a negative thread count, or a back end that the CPU lacks.
+func New(shape Shape, opt Options) (*Algebra, error) {
+	opt, err := opt.resolve(shape)
+	if err != nil {
+		return nil, err
+	}
+	a := &Algebra{shape: shape, backend: opt.Kernel, scratch: kernel.Alloc(shape.size)}
+	for range opt.Threads {
+		a.workers = append(a.workers, newWorker(shape, opt.Kernel))
+	}
+	a.plan = a.workers[0].plan
+	return a, nil
+}
+
+// Shape returns the shape of the algebra's tensors.
+func (a *Algebra) Shape() Shape { return a.shape }
+
+// Kernel returns the back end in use.
+func (a *Algebra) Kernel() kernel.Backend { return a.backend }
+
+// Mul sets dst to the Chen product x ⊗ y: the signature of x's path followed
+// by y's. dst may be x or y.
+func (a *Algebra) Mul(dst, x, y []float64) { a.plan.Mul(dst, x, y) }
+
+// Segment sets dst to exp(z), the signature of a straight line with increment
+// z. z has Dim values and does not overlap dst.
+func (a *Algebra) Segment(dst, z []float64) {
+	a.shape.check(dst)
+	clear(dst)
+	a.plan.ExtendRight(dst, dst, z)
+}
+
+// ExtendRight replaces s by s ⊗ exp(z): its path gains a last segment with
+// increment z. z has Dim values and does not overlap s.
+func (a *Algebra) ExtendRight(s, z []float64) { a.plan.ExtendRight(s, s, z) }
+
+// ExtendLeft replaces s by exp(z) ⊗ s: its path gains a first segment with
+// increment z. z has Dim values and does not overlap s.
+func (a *Algebra) ExtendLeft(s, z []float64) { a.plan.ExtendLeft(s, s, z) }
+
+// Inverse sets dst to the tensor whose product with x is the identity. For a
+// signature that is the signature of the reversed path. dst may be x.
+func (a *Algebra) Inverse(dst, x []float64) {
+	a.shape.check(dst)
+	a.shape.check(x)
+	// Level k of x ⊗ y = 1 gives y_k = -x_k - Σ x_j ⊗ y_(k-j).
+	y := a.scratch
+	clear(y)
+	for k := 1; k <= a.shape.order; k++ {
+		out := a.shape.Level(y, k)
+		a.backend.Sub(out, out, a.shape.Level(x, k))
+		for j := 1; j < k; j++ {
+			right := a.shape.Level(y, k-j)
+			for i, v := range a.shape.Level(x, j) {
+				a.backend.Axpy(out[i*len(right):][:len(right)], -v, right)
+			}
+		}
+	}
+	copy(dst, y)
+}
