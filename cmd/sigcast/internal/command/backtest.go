@@ -1,0 +1,126 @@
+package command
+
+import (
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
+	"github.com/sigcast/sigcast/model"
+)
+
+type backtestFlags struct {
+	data      dataFlags
+	model     modelFlags
+	testFrom  input.Date
+	json      bool
+	forecasts string
+}
+
+func newBacktest() *cobra.Command {
+	var b backtestFlags
+	cmd := &cobra.Command{
+		Use:   "backtest FILE... --target COLUMN",
+		Short: "Score a model on the end of a series",
+		Long: `Backtest fits a model on the rows before --test-from, forecasts the rest, and
+prints the scores beside those of the naive forecast. The forecast for time t
+uses the target up to t minus --delay and the covariates up to t.
+
+A span is a duration (9d, 36h, 30m) or a count of steps. The file - is standard
+input.`,
+		Example: `  sigcast backtest load.csv --target demand --covariates temperature
+  sigcast backtest load.csv --target demand --covariates temperature --model paper \
+    --window 9d --order 6 --delay 7d --test-from 2023-01-01 --json`,
+		Args: needArgs("FILE"),
+		RunE: action(b.run),
+	}
+	b.data.add(cmd)
+	cmd.Flags().Var(&b.testFrom, "test-from", "start of the test period (default: the last year of three or more, else the last quarter of the rows)")
+	b.model.add(cmd)
+	b.addOutputs(cmd)
+	return cmd
+}
+
+func (b *backtestFlags) addOutputs(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&b.json, "json", false, "print the scores as JSON")
+	cmd.Flags().StringVar(&b.forecasts, "forecasts", "", "write the forecasts to this `file`")
+}
+
+func (b *backtestFlags) run(cmd *cobra.Command, files []string) error {
+	if err := b.data.check(cmd); err != nil {
+		return err
+	}
+	if err := b.model.check(cmd); err != nil {
+		return err
+	}
+	if err := b.checkOutputs(files); err != nil {
+		return err
+	}
+	in, err := input.Read(cmd.Context(), b.data.read, b.data.request(cmd, files))
+	if err != nil {
+		return err
+	}
+	return b.backtest(cmd, in)
+}
+
+// checkOutputs refuses outputs that clash with the inputs, each other or more.
+func (b *backtestFlags) checkOutputs(inputs []string, more ...string) error {
+	if b.json && b.forecasts == output.Stdout {
+		return usagef("--json and --forecasts - would both write to standard output")
+	}
+	if err := checkForecastPath("forecasts", b.forecasts); err != nil {
+		return err
+	}
+	return checkOutputs(inputs, append(more, b.forecasts)...)
+}
+
+// backtest scores the model on a series and writes all that was asked for.
+func (b *backtestFlags) backtest(cmd *cobra.Command, in *input.Series) error {
+	cfg, err := b.model.config(in)
+	if err != nil {
+		return err
+	}
+	testFrom, err := dateInside("test-from", b.testFrom, in)
+	if err != nil {
+		return err
+	}
+	result, err := model.Backtest(cmd.Context(), b.data.series(in), cfg, testFrom)
+	if err != nil {
+		return err
+	}
+	if b.forecasts != "" {
+		if err := writeBacktest(cmd, b.forecasts, in, result); err != nil {
+			return err
+		}
+	}
+	scores, w := summarise(in, result), cmd.OutOrStdout()
+	if b.forecasts == output.Stdout {
+		w = cmd.ErrOrStderr()
+	}
+	if b.json {
+		return printJSON(w, scores)
+	}
+	return scores.print(w)
+}
+
+// writeBacktest writes a row for each time that has a forecast.
+func writeBacktest(cmd *cobra.Command, path string, in *input.Series, r *model.Result) error {
+	layout := output.Layout{Time: in.Clock, Numbers: []string{"actual", "forecast"}}
+	table, err := output.CreateTable(path, cmd.OutOrStdout(), layout)
+	if err != nil {
+		return err
+	}
+	defer table.Discard()
+	row := make([]float64, 2)
+	for i, forecast := range r.Forecast {
+		if math.IsNaN(forecast) {
+			continue
+		}
+		row[0], row[1] = r.Actual[i], forecast
+		if err := table.Row(nil, in.Time(r.First+i), row); err != nil {
+			return err
+		}
+	}
+	return table.Commit()
+}

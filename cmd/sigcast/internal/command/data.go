@@ -1,0 +1,135 @@
+package command
+
+import (
+	"context"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
+	"github.com/sigcast/sigcast/model"
+)
+
+// dataFlags say which columns to forecast from, and how to read them.
+type dataFlags struct {
+	target     string
+	covariates []string
+	read       input.Options
+}
+
+func (d *dataFlags) add(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&d.target, "target", "", "`column` to forecast (required)")
+	flags.StringSliceVar(&d.covariates, "covariates", nil, "`columns` known up to the time forecast, such as temperature")
+	d.read.AddFlags(flags)
+}
+
+func (d *dataFlags) check(cmd *cobra.Command) error {
+	if err := needFlags(cmd, "target"); err != nil {
+		return err
+	}
+	if err := checkCovariates(d.covariates); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(d.covariates, func(name string) bool { return sameName(name, d.target) }) {
+		return usagef("%q is the target, so as a covariate it would give the answer away", d.target)
+	}
+	return nil
+}
+
+// checkCovariates trims the names in place, and refuses empty and repeated ones.
+func checkCovariates(names []string) error {
+	for i := range names {
+		if names[i] = strings.TrimSpace(names[i]); names[i] == "" {
+			return usagef("--covariates has an empty name")
+		}
+		if slices.ContainsFunc(names[:i], func(name string) bool { return sameName(name, names[i]) }) {
+			return usagef("--covariates names %q twice", names[i])
+		}
+	}
+	return nil
+}
+
+func sameName(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }
+
+// request asks for the flags' columns from files.
+func (d *dataFlags) request(cmd *cobra.Command, files []string) input.Request {
+	return input.Request{
+		Files:      files,
+		Stdin:      cancellable(cmd.Context(), cmd.InOrStdin()),
+		Notes:      cmd.ErrOrStderr(),
+		Target:     d.target,
+		Covariates: d.covariates,
+	}
+}
+
+// series returns the model's view of what was read. It shares the columns.
+func (d *dataFlags) series(in *input.Series) *model.Series {
+	s := &model.Series{Start: in.Start, Step: in.Step, Target: in.Target}
+	for i, name := range d.covariates {
+		s.Covariates = append(s.Covariates, model.Column{Name: name, Values: in.Covariates[i]})
+	}
+	return s
+}
+
+// meta returns what a saved model must remember to read later files. The keys
+// are part of the model file's format.
+func (d *dataFlags) meta(clock *input.Clock) map[string]string {
+	return map[string]string{"target": d.target, "zone": d.read.Zone.String(), "clock": clockKind(clock)}
+}
+
+// recall takes the columns from a saved model, and its zone if none was given.
+func (d *dataFlags) recall(info model.Info) error {
+	d.covariates = info.Covariates
+	if d.target == "" {
+		d.target = info.Meta["target"]
+	}
+	if d.target == "" {
+		return usagef("the model does not name its target: give --target")
+	}
+	if d.read.Zone.String() == "" {
+		return d.read.Zone.Set(info.Meta["zone"])
+	}
+	return nil
+}
+
+func clockKind(clock *input.Clock) string {
+	if clock.Absolute() {
+		return "absolute"
+	}
+	return "wall"
+}
+
+// cancellable returns a reader of r whose Read, even when blocked on a terminal
+// or a pipe, returns once ctx is done.
+func cancellable(ctx context.Context, r io.Reader) io.Reader {
+	return &contextReader{ctx: ctx, r: r, done: make(chan struct{}, 1)}
+}
+
+type contextReader struct {
+	ctx  context.Context
+	r    io.Reader
+	buf  []byte // An abandoned read must not write to the caller's slice.
+	done chan struct{}
+}
+
+func (c *contextReader) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	c.buf = slices.Grow(c.buf[:0], len(p))[:len(p)]
+	var n int
+	var err error
+	go func() {
+		n, err = c.r.Read(c.buf)
+		c.done <- struct{}{}
+	}()
+	select {
+	case <-c.done:
+		return copy(p, c.buf[:n]), err
+	case <-c.ctx.Done():
+		return 0, c.ctx.Err()
+	}
+}

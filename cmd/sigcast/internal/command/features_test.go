@@ -1,0 +1,65 @@
+package command
+
+import (
+	"encoding/binary"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+)
+
+// gappy has two complete windows of two steps, then four spoilt by a gap, then one more.
+const gappy = `time,x
+2020-01-01,0
+2020-01-02,1
+2020-01-03,3
+2020-01-04,2
+2020-01-05,
+2020-01-06,
+2020-01-07,5
+2020-01-08,5
+2020-01-09,5
+`
+
+// gappySignatures are those of (t/2, x) at order 2, worked by hand.
+var gappySignatures = [][]float64{
+	{1, 3, 0.5, 1.75, 1.25, 4.5},
+	{1, 1, 0.5, -0.25, 1.25, 0.5},
+	{1, 0, 0.5, 0, 0, 0},
+}
+
+func TestFeaturesAsCSV(t *testing.T) {
+	o := succeed(t, gappy, "features - --covariates x --window 2d --order 2")
+	wantWords(t, o.stderr, "4 windows")
+	s := parseSheet(t, o.stdout)
+	if diff := cmp.Diff([]string{"2020-01-03", "2020-01-04", "2020-01-09"}, s.texts(t, "time")); diff != "" {
+		t.Fatal(diff)
+	}
+	for j, word := range []string{"0", "1", "0,0", "0,1", "1,0", "1,1"} {
+		want := []float64{gappySignatures[0][j], gappySignatures[1][j], gappySignatures[2][j]}
+		if diff := cmp.Diff(want, s.numbers(t, "("+word+")"), cmpopts.EquateApprox(0, 1e-14)); diff != "" {
+			t.Errorf("%s: %s", word, diff)
+		}
+	}
+}
+
+func TestFeaturesAsNPYKeepTheirPlaces(t *testing.T) {
+	out := tempPath(t, "features.npy")
+	succeed(t, gappy, "features - --covariates x --window 2 --order 2 --out", out)
+	header, data, _ := strings.Cut(readFile(t, out), "\n")
+	wantWords(t, header, "(7, 6)")
+	got := make([]float64, len(data)/8)
+	if err := binary.Read(strings.NewReader(data), binary.LittleEndian, got); err != nil {
+		t.Fatal(err)
+	}
+	want := append(append([]float64(nil), gappySignatures[0]...), gappySignatures[1]...)
+	for range 4 * 6 {
+		want = append(want, math.NaN())
+	}
+	want = append(want, gappySignatures[2]...)
+	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-14), cmpopts.EquateNaNs()); diff != "" {
+		t.Error(diff)
+	}
+}

@@ -1,0 +1,75 @@
+package command
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
+	"github.com/sigcast/sigcast/model"
+)
+
+type fitFlags struct {
+	data  dataFlags
+	model modelFlags
+	out   string
+}
+
+func newFit() *cobra.Command {
+	var f fitFlags
+	cmd := &cobra.Command{
+		Use:   "fit FILE... --target COLUMN --out MODEL",
+		Short: "Fit a model and save it",
+		Long: `Fit fits a model on all the rows up to the last known target, and saves it with
+the names of its columns and the recent history that predict needs.`,
+		Example: `  sigcast fit load.csv --target demand --covariates temperature --delay 1d --out load.model`,
+		Args:    needArgs("FILE"),
+		RunE:    action(f.run),
+	}
+	f.data.add(cmd)
+	f.model.add(cmd)
+	cmd.Flags().StringVar(&f.out, "out", "", "write the model to this `file` (required)")
+	return cmd
+}
+
+func (f *fitFlags) check(cmd *cobra.Command, files []string) error {
+	if err := f.data.check(cmd); err != nil {
+		return err
+	}
+	if err := f.model.check(cmd); err != nil {
+		return err
+	}
+	if err := needFlags(cmd, "out"); err != nil {
+		return err
+	}
+	return checkOutputs(files, f.out)
+}
+
+func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
+	if err := f.check(cmd, files); err != nil {
+		return err
+	}
+	in, err := input.Read(cmd.Context(), f.data.read, f.data.request(cmd, files))
+	if err != nil {
+		return err
+	}
+	cfg, err := f.model.config(in)
+	if err != nil {
+		return err
+	}
+	cfg.Meta = f.data.meta(in.Clock)
+	m, err := model.Fit(cmd.Context(), f.data.series(in), cfg)
+	if err != nil {
+		return err
+	}
+	data, err := m.MarshalBinary()
+	if err != nil {
+		return err
+	}
+	if err := writeFile(cmd, f.out, data); err != nil {
+		return err
+	}
+	info := m.Info()
+	fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %s, fitted on %d rows up to %s\n", f.out, describe(info), info.Rows, in.Clock.Format(info.End))
+	return nil
+}

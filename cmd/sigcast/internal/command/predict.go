@@ -1,0 +1,96 @@
+package command
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
+	"github.com/sigcast/sigcast/model"
+)
+
+type predictFlags struct {
+	data dataFlags
+	out  string
+}
+
+func newPredict() *cobra.Command {
+	var p predictFlags
+	cmd := &cobra.Command{
+		Use:   "predict MODEL FILE...",
+		Short: "Forecast the rows whose target is empty",
+		Long: `Predict forecasts the rows whose target is empty. The files hold the rows since
+the model was fitted (earlier ones do no harm), then the rows to forecast with
+their covariates filled in. These can reach as far as the model's delay beyond
+the last known target. Columns are matched by name.`,
+		Example: `  sigcast predict load.model tomorrow.csv
+  sigcast predict load.model since-the-fit.csv tomorrow.csv --out forecasts.csv`,
+		Args: needArgs("MODEL", "FILE"),
+		RunE: action(p.run),
+	}
+	cmd.Flags().StringVar(&p.out, "out", output.Stdout, "write the forecasts to this `file`")
+	cmd.Flags().StringVar(&p.data.target, "target", "", "`column` of the target (default: as when fitted)")
+	p.data.read.AddFlags(cmd.Flags())
+	return cmd
+}
+
+func (p *predictFlags) run(cmd *cobra.Command, args []string) error {
+	if err := checkForecastPath("out", p.out); err != nil {
+		return err
+	}
+	if err := checkOutputs(args, p.out); err != nil {
+		return err
+	}
+	m, err := model.Load(args[0])
+	if err != nil {
+		return err
+	}
+	info := m.Info()
+	if err := p.data.recall(info); err != nil {
+		return err
+	}
+	req := p.data.request(cmd, args[1:])
+	req.Step = info.Step
+	in, err := input.Read(cmd.Context(), p.data.read, req)
+	if err != nil {
+		return err
+	}
+	if err := checkClock(info, in.Clock); err != nil {
+		return err
+	}
+	forecasts, err := m.Predict(cmd.Context(), p.data.series(in))
+	if err != nil {
+		return err
+	}
+	if len(forecasts) == 0 {
+		return fmt.Errorf("nothing to forecast: add rows for the coming times, with %q left empty", p.data.target)
+	}
+	return p.write(cmd, in.Clock, forecasts)
+}
+
+// checkClock refuses times that are not on the scale the model was fitted on.
+func checkClock(info model.Info, clock *input.Clock) error {
+	switch fitted := info.Meta["clock"]; {
+	case fitted == "" || fitted == clockKind(clock):
+		return nil
+	case clock.Absolute():
+		return errors.New("these times have an offset, but the model was fitted on wall-clock times without one: write them the same way")
+	}
+	return errors.New("these times have no offset, but the model was fitted on times with one: write them the same way")
+}
+
+func (p *predictFlags) write(cmd *cobra.Command, clock *input.Clock, forecasts []model.Forecast) error {
+	table, err := output.CreateTable(p.out, cmd.OutOrStdout(), output.Layout{Time: clock, Numbers: []string{"forecast"}})
+	if err != nil {
+		return err
+	}
+	defer table.Discard()
+	for _, f := range forecasts {
+		if err := table.Row(nil, f.Time, []float64{f.Value}); err != nil {
+			return err
+		}
+	}
+	return table.Commit()
+}
