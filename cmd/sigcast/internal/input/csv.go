@@ -166,6 +166,36 @@ func parseNumber(text []byte) (float64, bool) {
 	if len(text) == 0 || string(text) == "NA" {
 		return math.NaN(), true
 	}
+	if x, ok := parseShortDecimal(text); ok {
+		return x, true
+	}
 	x, err := strconv.ParseFloat(string(text), 64)
 	return x, err == nil && !math.IsInf(x, 0)
+}
+
+var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14}
+
+// parseShortDecimal reads a plain decimal of at most 15 digits. Its digits and
+// its power of ten are both exact in a float64, so one division rounds rightly.
+func parseShortDecimal(text []byte) (float64, bool) {
+	sign := 1.0
+	if text[0] == '-' {
+		sign, text = -1, text[1:]
+	}
+	if len(text) == 0 || len(text) > len(powersOfTen) {
+		return 0, false
+	}
+	var digits int64
+	places := 0
+	for i, c := range text {
+		switch {
+		case c-'0' <= 9:
+			digits = digits*10 + int64(c-'0')
+		case c == '.' && places == 0 && i < len(text)-1:
+			places = len(text) - 1 - i
+		default:
+			return 0, false
+		}
+	}
+	return sign * float64(digits) / powersOfTen[places], true
 }

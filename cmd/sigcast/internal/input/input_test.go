@@ -3,12 +3,18 @@ package input
 import (
 	"io"
 	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/synthetic"
 )
 
 func readText(t *testing.T, opt Options, text string) (*Series, error) {
@@ -100,4 +106,33 @@ func TestErrorsNameThePlace(t *testing.T) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
+}
+
+func TestNumbersAreThoseOfStrconv(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 100_000 {
+		text := make([]byte, 1+random.IntN(19))
+		for i := range text {
+			text[i] = "01234567890123456789012345678.-"[random.IntN(31)]
+		}
+		want, err := strconv.ParseFloat(string(text), 64)
+		if got, ok := parseNumber(text); ok != (err == nil) || ok && math.Float64bits(got) != math.Float64bits(want) {
+			t.Fatalf("%s gave %v, %v; want %v, %v", text, got, ok, want, err)
+		}
+	}
+}
+
+func BenchmarkReadTidy(b *testing.B) {
+	path := filepath.Join(b.TempDir(), "load.csv")
+	rows := synthetic.Rows(1, 4*365, 30*time.Minute)
+	if err := os.WriteFile(path, synthetic.CSV(rows), 0o600); err != nil {
+		b.Fatal(err)
+	}
+	req := Request{Files: []string{path}, Notes: io.Discard, Target: "demand", Covariates: []string{"temperature"}}
+	for b.Loop() {
+		if _, err := Read(b.Context(), Options{}, req); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(rows)), "ns/row")
 }

@@ -46,7 +46,7 @@ func Parse(text string) (Span, error) {
 		return Span{steps: int(n), given: true}, nil
 	}
 	if strings.HasSuffix(strings.TrimSpace(text), "M") {
-		return Span{}, errors.New("M could be minutes or months: write m for minutes, and months in days")
+		return Span{}, errors.New("the unit M could be minutes or months: write m for minutes, and months in days")
 	}
 	var total time.Duration
 	for rest != "" {
