@@ -16,17 +16,9 @@ func newTrie(set *kernelSet, dim int, off []int, block int) *trie {
 	t.g = make([]int, t.order+2)
 	t.g[1] = t.order * set.width // the root's are the same for every segment
 	for depth := 1; depth <= t.order; depth++ {
-		t.g[depth+1] = t.g[depth] + block*t.step(depth)
+		t.g[depth+1] = t.g[depth] + block*(t.order-depth)*set.width
 	}
 	return t
-}
-
-// step is the distance between two segments' partial products at a depth.
-func (t *trie) step(depth int) int {
-	if depth == 0 {
-		return 0
-	}
-	return (t.order - depth) * t.set.width
 }
 
 // partials returns the buffer of partial products, with the root's filled in.
@@ -57,7 +49,7 @@ func (t *trie) nodes(needed []bool) []node {
 		}
 	}
 	for letter := range t.dim {
-		t.visit(1, letter, letter)
+		t.visit(1, letter, letter, 0)
 	}
 	return t.list
 }
@@ -71,20 +63,22 @@ func (t *trie) children(depth, word int) []int8 {
 	return t.height[t.firstChild(depth, word):][:t.dim]
 }
 
-func (t *trie) visit(depth, word, letter int) {
+// visit adds a word and its subtree. The parent's partial products for
+// successive segments are gStep apart.
+func (t *trie) visit(depth, word, letter, gStep int) {
 	if t.height[word] < 0 {
 		return
 	}
 	w := t.set.width
-	n := node{s: word * w, sOut: word * w, z: letter * w, g: t.g[depth-1], gStep: t.step(depth - 1)}
+	n := node{s: word * w, sOut: word * w, z: letter * w, g: t.g[depth-1], gStep: gStep}
 	if t.height[word] == 1 {
 		t.addLeaves(n, depth, word)
 		return
 	}
-	n.out, n.outStep, n.height = t.g[depth], t.step(depth), int(t.height[word])
+	n.out, n.height = t.g[depth], int(t.height[word])
 	t.list = append(t.list, n)
 	for letter := range t.children(depth, word) {
-		t.visit(depth+1, t.firstChild(depth, word)+letter, letter)
+		t.visit(depth+1, t.firstChild(depth, word)+letter, letter, n.height*w)
 	}
 }
 

@@ -38,8 +38,7 @@ type node struct {
 	s, sOut     int // where S is read and written
 	z           int
 	g, gStep    int
-	out, height int // for scan, where out advances by outStep
-	outStep     int
+	out, height int // for scan, which writes height vectors a segment
 
 	// For leaves: the children's coefficients and their first increment.
 	children, child, childZ int
@@ -137,7 +136,7 @@ func scan(n *node, w *walkBuffers) {
 			out[m] = (s + g[m]*z) * c
 		}
 		s += w.g[gAt] * z
-		zAt, gAt, outAt = zAt+w.zStep, gAt+n.gStep, outAt+n.outStep
+		zAt, gAt, outAt = zAt+w.zStep, gAt+n.gStep, outAt+n.height
 	}
 	w.s[n.sOut] = s
 }

@@ -1,0 +1,56 @@
+package main
+
+// avx2 has Y15 as scratch, and a tail's mask in Y14.
+type avx2 struct{ x86 }
+
+const avx2Mask = "Y14"
+
+func newAVX2(t *text) machine {
+	return &avx2{x86{
+		text: t, width: 4, scratch: 15,
+		insert: map[int]string{4: "VINSERTF128"}, extract: map[int]string{4: "VEXTRACTF128"},
+	}}
+}
+
+func (x *avx2) describe() isa {
+	// VPERMPS moves a float64 as two float32s.
+	return isa{name: "avx2", arch: "amd64", width: 4, vectors: 15, regs: x86Regs, indexScale: 2<<32 | 2, indexBias: 1 << 32}
+}
+
+func (x *avx2) tables() string {
+	return "\n// avx2Lanes numbers the lanes, to make a tail's mask.\nvar avx2Lanes = [4]int64{0, 1, 2, 3}\n"
+}
+
+func (x *avx2) permute(dst, index vec, src mem) { x.op("VPERMPS", x.addr(src), x.v(index), x.v(dst)) }
+
+func (x *avx2) transpose(v []vec) []vec {
+	rows, pairs := v[:4], v[4:8]
+	x.interleavePairs(pairs, rows)
+	for i := range 2 {
+		x.op("VPERM2F128", "$0x20", x.v(pairs[i+2]), x.v(pairs[i]), x.v(rows[i]))
+		x.op("VPERM2F128", "$0x31", x.v(pairs[i+2]), x.v(pairs[i]), x.v(rows[i+2]))
+	}
+	return rows
+}
+
+func (x *avx2) setTail(n reg) {
+	x.op("VMOVQ", string(n), "X14")
+	x.op("VPBROADCASTQ", "X14", avx2Mask)
+	x.op("VPCMPGTQ", x.addr(mem{field: "avx2Lanes"}), avx2Mask, avx2Mask)
+}
+
+func (x *avx2) loadTail(dst vec, src mem)  { x.op("VMASKMOVPD", x.addr(src), avx2Mask, x.v(dst)) }
+func (x *avx2) storeTail(dst mem, src vec) { x.op("VMASKMOVPD", x.v(src), avx2Mask, x.addr(dst)) }
+
+func (x *avx2) pick(dst, a, b vec, picks []int) {
+	order, fromB := 0, 0
+	for i, p := range picks {
+		order |= p % 4 << (2 * i)
+		fromB |= p / 4 << i
+	}
+	x.op("VPERMPD", imm(order), x.v(a), x.v(dst))
+	if fromB != 0 {
+		x.op("VPERMPD", imm(order), x.v(b), x.v(x.scratch))
+		x.op("VBLENDPD", imm(fromB), x.v(x.scratch), x.v(dst), x.v(dst))
+	}
+}

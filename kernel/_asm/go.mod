@@ -1,0 +1,3 @@
+module github.com/sigcast/sigcast/kernel/_asm
+
+go 1.26.0

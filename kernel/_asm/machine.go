@@ -1,0 +1,96 @@
+package main
+
+// A machine is an instruction set: what a routine may ask for. Destinations
+// come first. Each machine keeps one scratch register of either kind.
+type machine interface {
+	describe() isa
+	// tables returns Go source for the constants that the code referred to.
+	tables() string
+
+	// General registers.
+	loadArg(dst reg, arg string)
+	loadWord(dst reg, src mem)
+	loadUint32(dst reg, src mem)
+	copyReg(dst, src reg)
+	addReg(dst, src reg)
+	addImm(dst reg, n int)
+	mulReg(dst, src reg)
+	toBytes(r reg) // multiplies by 8
+
+	// Control.
+	jump(label string)
+	jumpIfLess(r reg, n int, label string)
+	countDown(r reg, label string) // decrements r, and jumps unless it is 0
+	ret()
+
+	// Vectors.
+	load(dst vec, src operand)
+	store(dst mem, src vec)
+	zero(dst vec)
+	fma(acc, x vec, y operand) // acc += x·y
+	mul(dst, x vec, y operand)
+	add(dst, x vec, y operand)
+	sub(dst, x vec, y operand)
+	broadcastArg(dst vec, arg string)
+	returnSum(v vec, result string)
+	// permute picks from the vector at src by an index vector made with
+	// isa.indexScale and isa.indexBias.
+	permute(dst, index vec, src mem)
+	// transpose transposes v[:width], may clobber v[width:2*width], and returns
+	// the registers that hold the rows.
+	transpose(v []vec) []vec
+
+	// Partial vectors of a run-time length, from 1 to width-1. setTail may take
+	// the last vector register.
+	setTail(n reg)
+	loadTail(dst vec, src mem)
+	storeTail(dst mem, src vec)
+
+	// Partial vectors and permutations that are known when generating.
+	loadFirst(dst vec, src mem, n int)
+	storeFirst(dst mem, src vec, n int)
+	// pick sets lane i of dst to lane picks[i] of x followed by y.
+	// dst is neither of them.
+	pick(dst, x, y vec, picks []int)
+}
+
+// An isa is the facts about a machine.
+type isa struct {
+	name, arch string
+	width      int   // float64s in a vector
+	vectors    int   // vector registers that routines may use
+	regs       []reg // general registers that routines may use
+
+	indexScale, indexBias uint64
+}
+
+type (
+	reg string // a general register
+	vec int    // a vector register
+
+	// A mem is the address base + index + field + disp, in bytes. field is a
+	// constant from go_asm.h or, with no base, a variable of package kernel.
+	mem struct {
+		base, index reg
+		field       string
+		disp        int
+	}
+	// A splat is the float64 at an address, in every lane.
+	splat mem
+
+	// An operand is a vec, a mem or a splat.
+	operand interface{ isOperand() }
+)
+
+func (vec) isOperand()   {}
+func (mem) isOperand()   {}
+func (splat) isOperand() {}
+
+func at(base reg, disp int) mem       { return mem{base: base, disp: disp} }
+func indexed(base, index reg) mem     { return mem{base: base, index: index} }
+func field(base reg, name string) mem { return mem{base: base, field: name} }
+
+func (m mem) plus(bytes int) mem {
+	m.disp += bytes
+	return m
+}

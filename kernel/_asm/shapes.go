@@ -1,0 +1,77 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+)
+
+// The shapes that get straight-line code: for each dimension, the orders from 2
+// up to the one listed. Other shapes run the general loops, with their lowest
+// levels on this code where the dimension is listed. To add a shape, raise an
+// entry and run `make generate`.
+var (
+	flatOrders = []int{2: 6, 3: 4, 4: 4, 5: 2}
+	laneOrders = []int{2: 6, 3: 4, 4: 3}
+	walkOrders = []int{2: 6, 3: 4, 4: 4}
+)
+
+// maxFlatVectors keeps flat code short on machines with narrow vectors.
+const maxFlatVectors = 44
+
+type shape struct{ dim, order int }
+
+func shapes(orders []int) []shape {
+	var list []shape
+	for dim, most := range orders {
+		for order := 2; order <= most; order++ {
+			list = append(list, shape{dim, order})
+		}
+	}
+	return list
+}
+
+// words is the length of level k.
+func (s shape) words(k int) int {
+	n := 1
+	for range k {
+		n *= s.dim
+	}
+	return n
+}
+
+// start is where level k begins.
+func (s shape) start(k int) int {
+	at := 0
+	for j := 1; j < k; j++ {
+		at += s.words(j)
+	}
+	return at
+}
+
+func (s shape) name(kind string) string { return fmt.Sprintf("%sD%dN%d", kind, s.dim, s.order) }
+
+// A planBody builds the three methods of a kernel.Plan in one layout.
+type planBody struct {
+	mul    func(p *program, s shape, dst, x, y reg)
+	extend func(p *program, s shape, dst, src, z reg, left bool)
+}
+
+// planShapes writes the methods for each shape, and a field that lists them.
+func (g *generator) planShapes(layout string, list []shape, body planBody) {
+	var entries strings.Builder
+	for _, s := range list {
+		method := func(name, doc string, build func(p *program, dst, x, y reg)) string {
+			doc = fmt.Sprintf("sets dst to %s, at dimension %d and order %d.", doc, s.dim, s.order)
+			return g.routine(s.name(layout+name), "dst *float64, x *float64, y *float64, spill *float64", doc, func() {
+				p := g.newProgram()
+				build(p, g.arg("dst"), g.arg("x"), g.arg("y"))
+				p.write(g.arg("spill"))
+			})
+		}
+		fmt.Fprintf(&entries, "{%d, %d}: {%s, %s, %s},\n", s.dim, s.order,
+			method("Mul", "x ⊗ y", func(p *program, dst, x, y reg) { body.mul(p, s, dst, x, y) }),
+			method("Right", "x ⊗ exp(y)", func(p *program, dst, x, y reg) { body.extend(p, s, dst, x, y, false) }),
+			method("Left", "exp(y) ⊗ x", func(p *program, dst, x, y reg) { body.extend(p, s, dst, x, y, true) }))
+	}
+	g.set(strings.ToLower(layout), "map[shape]unrolled{\n%s}", &entries)
+}

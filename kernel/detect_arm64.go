@@ -1,0 +1,6 @@
+//go:build !purego
+
+package kernel
+
+// Go requires NEON on arm64, so there is nothing to ask the CPU.
+func detect(sets *[len(backendNames)]*kernelSet) { sets[NEON] = &neonSet }
