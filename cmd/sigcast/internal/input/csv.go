@@ -65,7 +65,7 @@ func (t *table) readCSV(ctx context.Context, name string, r io.Reader, size int6
 		if len(line) == 0 {
 			continue
 		}
-		switch fields, err = split(fields[:0], line); {
+		switch fields, err = split(fields, line); {
 		case err != nil:
 		case index == nil:
 			width = len(fields)
@@ -90,25 +90,31 @@ func (t *table) readCSV(ctx context.Context, name string, r io.Reader, size int6
 	return nil
 }
 
-// split appends the fields of a line, which they alias unless it has quotes.
-func split(fields [][]byte, line []byte) ([][]byte, error) {
-	if bytes.IndexByte(line, '"') >= 0 {
-		record, err := csv.NewReader(bufio.NewReaderSize(bytes.NewReader(line), 64)).Read()
-		if err != nil {
-			return nil, errors.New("unbalanced quotes")
+// split returns the fields of a line in place of the old ones. They alias the
+// line unless it has quotes.
+func split(old [][]byte, line []byte) ([][]byte, error) {
+	fields, start := old[:0], 0
+	for i, c := range line {
+		switch {
+		case c > ',':
+		case c == ',':
+			fields, start = append(fields, line[start:i]), i+1
+		case c == '"':
+			return splitQuoted(old[:0], line)
 		}
-		for _, field := range record {
-			fields = append(fields, []byte(field))
-		}
-		return fields, nil
 	}
-	for {
-		i := bytes.IndexByte(line, ',')
-		if i < 0 {
-			return append(fields, line), nil
-		}
-		fields, line = append(fields, line[:i]), line[i+1:]
+	return append(fields, line[start:]), nil
+}
+
+func splitQuoted(fields [][]byte, line []byte) ([][]byte, error) {
+	record, err := csv.NewReader(bytes.NewReader(line)).Read()
+	if err != nil {
+		return nil, errors.New("unbalanced quotes")
 	}
+	for _, field := range record {
+		fields = append(fields, []byte(field))
+	}
+	return fields, nil
 }
 
 func (t *table) findColumns(fields [][]byte) ([]int, error) {

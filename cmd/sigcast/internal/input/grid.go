@@ -39,13 +39,18 @@ func (t *table) grid(step time.Duration, zone Zone, notes io.Writer) (*Series, [
 			columns[j][i] = math.NaN()
 		}
 	}
+	at := 0
 	for i, r := range t.rows {
-		if (r.unix-first.unix)%seconds != 0 {
+		since := r.unix - first.unix
+		for int64(at)*seconds < since {
+			at++
+		}
+		if int64(at)*seconds != since {
 			return nil, nil, fmt.Errorf("%s: the time is off the grid of %s steps from %s",
 				t.place(r), span.Format(s.Step), s.Clock.Format(s.Start))
 		}
 		for j, column := range columns {
-			column[(r.unix-first.unix)/seconds] = t.values[i*len(columns)+j]
+			column[at] = t.values[i*len(columns)+j]
 		}
 	}
 	if absent := s.Len - len(t.rows); absent > 0 {
