@@ -54,7 +54,7 @@ const maxTile = 64
 func newPasses(p *Plan) *passes {
 	ps := &passes{indexAt: map[[8]int]int{}, index: make([]uint64, p.set.width), tileAt: make([]int, p.order+2)}
 	for k := 1; k <= p.order; k++ {
-		ps.tileAt[k+1] = ps.tileAt[k] + min(p.levelLen(k), maxTile) + p.set.width
+		ps.tileAt[k+1] = ps.tileAt[k] + min(p.levelLen(k), max(maxTile, p.dim)) + p.set.width
 	}
 	ps.tile = Alloc(ps.tileAt[p.order+1])
 	ps.mul, ps.right, ps.left = make([]pass, p.order+1), make([]pass, p.order+1), make([]pass, p.order+1)
@@ -223,8 +223,10 @@ func (p *Plan) mulPasses(dst, x, y []float64) {
 // extendPasses is extendPortable for the levels above p.low.
 func (p *Plan) extendPasses(dst, src, z []float64, left bool) {
 	ps, n := p.passes, len(z)
-	if !left && ps.right[p.order].permuted > 0 {
-		ps.fillTile(1, z)
+	right := &z[0]
+	if !left && p.lanes == 1 {
+		ps.fillTile(1, z) // which also keeps a row's last load inside our own memory
+		right = &ps.tile[0]
 	}
 	for k := p.order; k > max(p.low, 1); k-- {
 		h := &p.horner[1][0]
@@ -240,7 +242,7 @@ func (p *Plan) extendPasses(dst, src, z []float64, left bool) {
 				ps.args.a, ps.args.b = &z[0], h
 				ps.run(p.set.hornerPass, &ps.left[j], p.dim)
 			} else {
-				ps.args.a, ps.args.b = h, &z[0]
+				ps.args.a, ps.args.b = h, right
 				ps.run(p.set.hornerPass, &ps.right[j], p.dim)
 			}
 			h = out

@@ -8,7 +8,8 @@ import "slices"
 // that shuffle, S(w) follows from shorter and earlier words.
 //
 // The subtraction magnifies rounding errors, more with each level, and the
-// table of relations takes about ten entries a word. Hence the two limits.
+// table of relations takes about ten entries a word. Hence the two limits. In one
+// dimension there is nothing to subtract.
 const (
 	maxLyndonOrder = 6
 	maxLyndonLen   = 1 << 17

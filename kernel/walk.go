@@ -64,7 +64,7 @@ func NewWalk(b Backend, dim, order int) *Walk {
 
 	t := newTrie(set, dim, off, w.block)
 	w.all = t.nodes(nil)
-	if dim > 1 && order > 1 && order <= maxLyndonOrder && size <= maxLyndonLen {
+	if order > 1 && (order <= maxLyndonOrder || dim == 1) && size <= maxLyndonLen {
 		var needed []bool
 		needed, w.relations = shuffleRelations(dim, off, set.width)
 		w.lyndon = t.nodes(needed)

@@ -1,0 +1,62 @@
+export CGO_ENABLED = 0
+
+GO      ?= go
+PYTHON  ?= python3
+VENV    := build/venv
+# ./... leaves out testdata, where the tests' shared package lives.
+PACKAGES := ./... ./testdata/sigtest
+CORE     := ./kernel ./tensor ./sliding
+LINT     := build/bin/golangci-lint
+LINT_VERSION := v2.15.0
+
+.PHONY: build test test-purego test-race generate golden lint lint-python
+
+build:
+	$(GO) build -o build/sigcast ./cmd/sigcast
+
+test:
+	$(GO) test $(PACKAGES)
+	$(GO) test -C kernel/_asm ./...
+
+test-purego:
+	$(GO) test -short -tags purego ./...
+
+# The race detector is the one thing here that needs cgo.
+test-race:
+	CGO_ENABLED=1 $(GO) test -short -race ./...
+
+generate:
+	$(GO) generate ./kernel
+
+golden: $(VENV)/oracle
+	$(VENV)/bin/python testdata/make_golden.py
+
+lint: $(LINT)
+	$(GO) vet $(PACKAGES)
+	$(GO) vet -tags purego $(CORE)
+	GOARCH=arm64 $(GO) vet $(CORE)
+	$(GO) vet -C kernel/_asm ./...
+	$(LINT) run $(PACKAGES)
+	cd kernel/_asm && ../../$(LINT) run ./...
+
+lint-python: $(VENV)/lint
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --follow-imports=silent $$(git ls-files '*.py')
+
+$(LINT):
+	GOBIN=$(abspath build/bin) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(VENV)/base:
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install -q numpy==2.4.6 setuptools wheel
+	touch $@
+
+# iisignature compiles against the numpy that is already installed.
+$(VENV)/oracle: $(VENV)/base
+	$(VENV)/bin/pip install -q --no-build-isolation iisignature==0.24
+	touch $@
+
+$(VENV)/lint: $(VENV)/base
+	$(VENV)/bin/pip install -q ruff==0.17.8 mypy==2.5.0
+	touch $@

@@ -1,0 +1,19 @@
+// Package tensor is the truncated tensor algebra, and signatures of paths.
+//
+// # Layout
+//
+// A tensor is one flat []float64 of length [Shape.Len]: levels 1 to N in order,
+// each level's words in lexicographic order. The leading 1 is implied, so the
+// zero slice is the identity. This is iisignature's layout. A path is
+// row-major, one point after another.
+//
+// # Conventions
+//
+// The destination comes first. Arguments must not overlap unless a function
+// says that they may. A slice of the wrong length is a bug in the caller and
+// panics; constructors return errors, since shapes and back ends often come
+// from users. NaN and Inf propagate as in ordinary arithmetic.
+//
+// Results agree between back ends to rounding, not to the bit. On one back end
+// they are the same bits for any number of threads.
+package tensor

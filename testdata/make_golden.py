@@ -1,0 +1,84 @@
+"""Write the golden files from iisignature. Run it with `make golden`.
+
+Only `iisignature.sig` is the oracle for signatures: `sigcombine` and `sigjoin`
+round to float32. All paths are synthetic, with few enough digits to be exact
+in JSON.
+"""
+
+import gzip
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import iisignature
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Case = dict[str, int | Array]
+
+SMALL = 1600  # coefficients; shapes up to this size get every kind of case
+LARGE = [(3, 7), (3, 8), (4, 6), (5, 5), (7, 4), (8, 4)]
+
+
+def shapes() -> Iterator[tuple[int, int]]:
+    for dim in range(1, 9):
+        for order in range(1, 9):
+            if sum(dim**k for k in range(1, order + 1)) <= SMALL:
+                yield dim, order
+
+
+def walk(rng: np.random.Generator, points: int, dim: int) -> Array:
+    """A random walk whose levels are all well away from zero.
+
+    In one dimension a level is a single number, and the oracle's own sums cancel
+    if the path turns back, so there it only rises.
+    """
+    steps = rng.normal(0.15, 0.3, (points, dim))
+    return np.round(np.cumsum(np.abs(steps) if dim == 1 else steps, axis=0), 3)
+
+
+def sig(path: Array, order: int) -> Array:
+    result: Array = iisignature.sig(path, order)
+    if result.dtype != np.float64:
+        raise TypeError(f"iisignature.sig returned {result.dtype}")
+    return result
+
+
+def paths(rng: np.random.Generator) -> Iterator[Case]:
+    lengths = [(shape, n) for shape in shapes() for n in (1, 2, 150)] + [(shape, 150) for shape in LARGE]
+    for (dim, order), points in lengths:
+        path = walk(rng, points, dim)
+        yield {"dim": dim, "order": order, "path": path, "want": sig(path, order)}
+
+
+def products(rng: np.random.Generator) -> Iterator[Case]:
+    for dim, order in shapes():
+        path = walk(rng, 7, dim)
+        x, y = sig(path[:4], order), sig(path[3:], order)
+        yield {"dim": dim, "order": order, "x": x, "y": y, "want": sig(path, order)}
+
+
+def windows(rng: np.random.Generator) -> Iterator[Case]:
+    """Every stride-th window of (t/w, covariates)."""
+    for dim, order, window, stride in [(2, 6, 432, 17), (2, 8, 30, 40), (2, 2, 1, 1), (3, 4, 48, 7), (5, 3, 77, 13)]:
+        series = walk(rng, window + 200, dim)[:, 1:]
+        clock = np.arange(window + 1)[:, None] / window
+        rows = [sig(np.hstack([clock, series[i : i + window + 1]]), order) for i in range(0, 200, stride)]
+        yield {"dim": dim, "order": order, "window": window, "stride": stride, "path": series, "want": np.array(rows)}
+
+
+def write(name: str, cases: Iterator[Case]) -> None:
+    text = json.dumps(list(cases), default=lambda a: a.ravel().tolist(), separators=(",", ":"))
+    file = Path(__file__).parent / "golden" / f"{name}.json.gz"
+    file.parent.mkdir(exist_ok=True)
+    file.write_bytes(gzip.compress(text.encode(), mtime=0))
+
+
+def main() -> None:
+    for seed, make in enumerate([paths, products, windows]):
+        write(make.__name__, make(np.random.default_rng(seed)))
+
+
+if __name__ == "__main__":
+    main()
