@@ -48,6 +48,18 @@ var avx2Set = kernelSet{
 		{4, 2}: {avx2LanesMulD4N2, avx2LanesRightD4N2, avx2LanesLeftD4N2},
 		{4, 3}: {avx2LanesMulD4N3, avx2LanesRightD4N3, avx2LanesLeftD4N3},
 	},
+	mulRows: map[shape]func(dst, x, y, spill *float64, stride int){
+		{2, 2}: avx2MulRowsD2N2,
+		{2, 3}: avx2MulRowsD2N3,
+		{2, 4}: avx2MulRowsD2N4,
+		{2, 5}: avx2MulRowsD2N5,
+		{2, 6}: avx2MulRowsD2N6,
+		{3, 2}: avx2MulRowsD3N2,
+		{3, 3}: avx2MulRowsD3N3,
+		{3, 4}: avx2MulRowsD3N4,
+		{4, 2}: avx2MulRowsD4N2,
+		{4, 3}: avx2MulRowsD4N3,
+	},
 	walks: map[shape]func(s, z, spill *float64, steps int){
 		{2, 2}: avx2WalkD2N2,
 		{2, 3}: avx2WalkD2N3,
@@ -520,6 +532,56 @@ func avx2LanesRightD4N3(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx2LanesLeftD4N3(dst *float64, x *float64, y *float64, spill *float64)
+
+// avx2MulRowsD2N2 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 2.
+//
+//go:noescape
+func avx2MulRowsD2N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD2N3 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 3.
+//
+//go:noescape
+func avx2MulRowsD2N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD2N4 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 4.
+//
+//go:noescape
+func avx2MulRowsD2N4(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD2N5 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 5.
+//
+//go:noescape
+func avx2MulRowsD2N5(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD2N6 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 6.
+//
+//go:noescape
+func avx2MulRowsD2N6(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD3N2 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 2.
+//
+//go:noescape
+func avx2MulRowsD3N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD3N3 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 3.
+//
+//go:noescape
+func avx2MulRowsD3N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD3N4 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 4.
+//
+//go:noescape
+func avx2MulRowsD3N4(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD4N2 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 2.
+//
+//go:noescape
+func avx2MulRowsD4N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx2MulRowsD4N3 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 3.
+//
+//go:noescape
+func avx2MulRowsD4N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
 
 // avx2WalkD2N2 extends the Lyndon words of s by some increments, at dimension 2 and order 2.
 //

@@ -8,7 +8,7 @@ var avx512Set = kernelSet{
 	width:         8,
 	indexScale:    0x1,
 	indexBias:     0x0,
-	spill:         0,
+	spill:         3,
 	addScaled:     avx512AddScaled,
 	dot:           avx512Dot,
 	spin:          avx512Spin,
@@ -48,6 +48,18 @@ var avx512Set = kernelSet{
 		{3, 4}: {avx512LanesMulD3N4, avx512LanesRightD3N4, avx512LanesLeftD3N4},
 		{4, 2}: {avx512LanesMulD4N2, avx512LanesRightD4N2, avx512LanesLeftD4N2},
 		{4, 3}: {avx512LanesMulD4N3, avx512LanesRightD4N3, avx512LanesLeftD4N3},
+	},
+	mulRows: map[shape]func(dst, x, y, spill *float64, stride int){
+		{2, 2}: avx512MulRowsD2N2,
+		{2, 3}: avx512MulRowsD2N3,
+		{2, 4}: avx512MulRowsD2N4,
+		{2, 5}: avx512MulRowsD2N5,
+		{2, 6}: avx512MulRowsD2N6,
+		{3, 2}: avx512MulRowsD3N2,
+		{3, 3}: avx512MulRowsD3N3,
+		{3, 4}: avx512MulRowsD3N4,
+		{4, 2}: avx512MulRowsD4N2,
+		{4, 3}: avx512MulRowsD4N3,
 	},
 	walks: map[shape]func(s, z, spill *float64, steps int){
 		{2, 2}: avx512WalkD2N2,
@@ -584,6 +596,56 @@ func avx512LanesRightD4N3(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx512LanesLeftD4N3(dst *float64, x *float64, y *float64, spill *float64)
+
+// avx512MulRowsD2N2 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 2.
+//
+//go:noescape
+func avx512MulRowsD2N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD2N3 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 3.
+//
+//go:noescape
+func avx512MulRowsD2N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD2N4 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 4.
+//
+//go:noescape
+func avx512MulRowsD2N4(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD2N5 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 5.
+//
+//go:noescape
+func avx512MulRowsD2N5(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD2N6 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 6.
+//
+//go:noescape
+func avx512MulRowsD2N6(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD3N2 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 2.
+//
+//go:noescape
+func avx512MulRowsD3N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD3N3 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 3.
+//
+//go:noescape
+func avx512MulRowsD3N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD3N4 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 4.
+//
+//go:noescape
+func avx512MulRowsD3N4(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD4N2 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 2.
+//
+//go:noescape
+func avx512MulRowsD4N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// avx512MulRowsD4N3 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 3.
+//
+//go:noescape
+func avx512MulRowsD4N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
 
 // avx512WalkD2N2 extends the Lyndon words of s by some increments, at dimension 2 and order 2.
 //

@@ -8,7 +8,7 @@ var neonSet = kernelSet{
 	width:         2,
 	indexScale:    0x808080808080808,
 	indexBias:     0x706050403020100,
-	spill:         0,
+	spill:         3,
 	addScaled:     neonAddScaled,
 	dot:           neonDot,
 	spin:          neonSpin,
@@ -45,6 +45,18 @@ var neonSet = kernelSet{
 		{3, 4}: {neonLanesMulD3N4, neonLanesRightD3N4, neonLanesLeftD3N4},
 		{4, 2}: {neonLanesMulD4N2, neonLanesRightD4N2, neonLanesLeftD4N2},
 		{4, 3}: {neonLanesMulD4N3, neonLanesRightD4N3, neonLanesLeftD4N3},
+	},
+	mulRows: map[shape]func(dst, x, y, spill *float64, stride int){
+		{2, 2}: neonMulRowsD2N2,
+		{2, 3}: neonMulRowsD2N3,
+		{2, 4}: neonMulRowsD2N4,
+		{2, 5}: neonMulRowsD2N5,
+		{2, 6}: neonMulRowsD2N6,
+		{3, 2}: neonMulRowsD3N2,
+		{3, 3}: neonMulRowsD3N3,
+		{3, 4}: neonMulRowsD3N4,
+		{4, 2}: neonMulRowsD4N2,
+		{4, 3}: neonMulRowsD4N3,
 	},
 	walks: map[shape]func(s, z, spill *float64, steps int){
 		{2, 2}: neonWalkD2N2,
@@ -485,6 +497,56 @@ func neonLanesRightD4N3(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func neonLanesLeftD4N3(dst *float64, x *float64, y *float64, spill *float64)
+
+// neonMulRowsD2N2 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 2.
+//
+//go:noescape
+func neonMulRowsD2N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD2N3 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 3.
+//
+//go:noescape
+func neonMulRowsD2N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD2N4 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 4.
+//
+//go:noescape
+func neonMulRowsD2N4(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD2N5 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 5.
+//
+//go:noescape
+func neonMulRowsD2N5(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD2N6 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 6.
+//
+//go:noescape
+func neonMulRowsD2N6(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD3N2 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 2.
+//
+//go:noescape
+func neonMulRowsD3N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD3N3 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 3.
+//
+//go:noescape
+func neonMulRowsD3N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD3N4 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 4.
+//
+//go:noescape
+func neonMulRowsD3N4(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD4N2 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 2.
+//
+//go:noescape
+func neonMulRowsD4N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
+
+// neonMulRowsD4N3 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 3.
+//
+//go:noescape
+func neonMulRowsD4N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
 
 // neonWalkD2N2 extends the Lyndon words of s by some increments, at dimension 2 and order 2.
 //

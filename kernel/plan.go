@@ -14,10 +14,12 @@ type Plan struct {
 	// With neither, the plan runs the portable form.
 	low      int
 	unrolled unrolled
+	mulRows  func(dst, x, y, spill *float64, stride int)
 	passes   *passes
 
-	horner [2][]float64 // partial products, alternating by level
-	spill  *float64
+	horner  [2][]float64 // partial products, alternating by level
+	spill   *float64
+	product []float64 // for MulRows, where it takes two steps
 }
 
 // NewPlan returns a plan for one flat tensor per call. It panics if b is not
@@ -47,6 +49,9 @@ func newPlan(set *kernelSet, dim, order, lanes int) *Plan {
 	unrolled := set.flat
 	if lanes > 1 {
 		unrolled = set.lanes
+		if p.mulRows = set.mulRows[shape{dim, order}]; p.mulRows == nil {
+			p.product = Alloc(p.size)
+		}
 	}
 	for k := order; k > 0 && p.low == 0; k-- {
 		if u, ok := unrolled[shape{dim, k}]; ok {
@@ -76,6 +81,23 @@ func (p *Plan) Mul(dst, x, y []float64) {
 		p.mulPasses(dst, x, y)
 	default:
 		p.mulPortable(dst, x, y)
+	}
+}
+
+// MulRows is like [Plan.Mul] but writes flat tensors: that of lane l goes to
+// dst[l*stride:]. They must not overlap each other, x or y.
+func (p *Plan) MulRows(dst []float64, stride int, x, y []float64) {
+	switch {
+	case p.lanes == 1:
+		p.Mul(dst[:min(p.size, len(dst))], x, y)
+	case p.mulRows == nil:
+		p.Mul(p.product, x, y)
+		p.set.deinterleave(dst, p.product, stride)
+	case len(x) != p.size || len(y) != p.size:
+		panic("kernel: MulRows: tensor of the wrong length")
+	default:
+		p.set.checkRows(dst, stride, p.off[p.order+1])
+		p.mulRows(&dst[0], &x[0], &y[0], p.spill, stride)
 	}
 }
 

@@ -53,6 +53,11 @@ func checkPlan(t *testing.T, p *kernel.Plan, dim, order int, place placer) {
 			sigtest.Close(t, fmt.Sprintf("%s at (%d,%d), lane %d", c.name, dim, order, l), lane(dst, l, lanes), want, dim)
 		}
 	}
+	p.MulRows(dst, size/lanes, px, py)
+	for l, want := range product {
+		sigtest.Close(t, fmt.Sprintf("MulRows at (%d,%d), lane %d", dim, order, l), dst[l*len(want):][:len(want)], want, dim)
+	}
+	sigtest.Panics(t, "MulRows into short rows", func() { p.MulRows(dst[1:], size/lanes, px, py) })
 }
 
 func TestPlanMatchesReference(t *testing.T) {

@@ -32,6 +32,7 @@ type kernelSet struct {
 	indexScale, indexBias uint64
 	// Straight-line code for common shapes.
 	flat, lanes map[shape]unrolled
+	mulRows     map[shape]func(dst, x, y, spill *float64, stride int)
 	walks       map[shape]func(s, z, spill *float64, steps int)
 	spill       int // vectors of scratch that straight-line code may use
 }

@@ -40,7 +40,10 @@ func (set *kernelSet) increments(dst, src []float64, stride, lag int) {
 // Deinterleave undoes [Backend.Interleave]: dst[l*stride+i] = src[i*Width+l].
 // The rows must not overlap each other or src.
 func (b Backend) Deinterleave(dst, src []float64, stride int) {
-	set := b.kernels()
+	b.kernels().deinterleave(dst, src, stride)
+}
+
+func (set *kernelSet) deinterleave(dst, src []float64, stride int) {
 	w, n := set.width, set.checkLanes(src, dst, stride, 0)
 	switch {
 	case w == 1:
@@ -71,10 +74,17 @@ func (set *kernelSet) toLanes(f transposeFunc, dst, src []float64, n, stride, la
 
 // checkLanes returns the number of elements per lane.
 func (set *kernelSet) checkLanes(lanes, rows []float64, stride, lag int) int {
-	w := set.width
-	n := len(lanes) / w
-	if n*w != len(lanes) || stride < 0 || w > 1 && stride > len(rows) || int64(w-1)*int64(stride)+int64(n+lag) > int64(len(rows)) {
-		panic("kernel: rows and lanes do not match")
+	n := len(lanes) / set.width
+	if n*set.width != len(lanes) {
+		panic("kernel: lanes of different lengths")
 	}
+	set.checkRows(rows, stride, n+lag)
 	return n
+}
+
+// checkRows panics unless rows has n elements for each lane.
+func (set *kernelSet) checkRows(rows []float64, stride, n int) {
+	if stride < 0 || int64(set.width-1)*int64(min(stride, len(rows)+1))+int64(n) > int64(len(rows)) {
+		panic("kernel: rows too short for the lanes")
+	}
 }

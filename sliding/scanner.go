@@ -26,7 +26,6 @@ type scanner struct {
 	z        []float64 // increments of either scan
 	prefixes []float64 // the newer part of each row
 	running  []float64 // the scan's current signature
-	product  []float64
 	identity []float64
 	perLane  []float64 // a flat tensor for each lane
 	rows     []float64
@@ -70,7 +69,7 @@ func newScanner(c *Config) (*scanner, error) {
 	s.z = c.newIncrements(increments, s.lanes)
 	n := size * s.lanes
 	s.prefixes, s.rows = kernel.Alloc(s.perBlock*n), kernel.Alloc(s.perBlock*n)
-	s.running, s.product, s.identity, s.perLane = kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n+size)
+	s.running, s.identity, s.perLane = kernel.Alloc(n), kernel.Alloc(n), kernel.Alloc(n+size)
 	return s, nil
 }
 
@@ -123,12 +122,7 @@ func (s *scanner) group(rows, points []float64, b int) {
 		for ; next > i*s.Stride; next-- {
 			s.plan.ExtendLeft(s.running, s.running, s.increment(next-1))
 		}
-		if s.lanes == 1 {
-			s.plan.Mul(rows[i*size:][:size], s.running, s.prefix(i))
-			continue
-		}
-		s.plan.Mul(s.product, s.running, s.prefix(i))
-		s.Kernel.Deinterleave(rows[i*size:], s.product, s.perBlock*size)
+		s.plan.MulRows(rows[i*size:], s.perBlock*size, s.running, s.prefix(i))
 	}
 }
 

@@ -23,14 +23,12 @@ func (x *avx2) tables() string {
 
 func (x *avx2) permute(dst, index vec, src mem) { x.op("VPERMPS", x.addr(src), x.v(index), x.v(dst)) }
 
-func (x *avx2) transpose(v []vec) []vec {
-	rows, pairs := v[:4], v[4:8]
-	x.interleavePairs(pairs, rows)
-	for i := range 2 {
-		x.op("VPERM2F128", "$0x20", x.v(pairs[i+2]), x.v(pairs[i]), x.v(rows[i]))
-		x.op("VPERM2F128", "$0x31", x.v(pairs[i+2]), x.v(pairs[i]), x.v(rows[i+2]))
+func (x *avx2) butterfly(dst, a, b vec, gap int, odd bool) {
+	if gap == 1 {
+		x.x86.butterfly(dst, a, b, gap, odd)
+		return
 	}
-	return rows
+	x.op("VPERM2F128", either(odd, "$0x31", "$0x20"), x.v(b), x.v(a), x.v(dst))
 }
 
 func (x *avx2) setTail(n reg) {

@@ -36,20 +36,12 @@ func (x *avx512) permute(dst, index vec, src mem) {
 	x.op("VPERMPD", x.addr(src), x.v(index), x.v(dst))
 }
 
-func (x *avx512) transpose(v []vec) []vec {
-	a, b := v[:8], v[8:16]
-	x.interleavePairs(b, a)
-	// Two rounds of taking the even and the odd 128-bit quarters.
-	for _, gap := range []int{2, 4} {
-		for i := range 8 {
-			if i&gap == 0 {
-				x.op("VSHUFF64X2", "$0x88", x.v(b[i+gap]), x.v(b[i]), x.v(a[i]))
-				x.op("VSHUFF64X2", "$0xdd", x.v(b[i+gap]), x.v(b[i]), x.v(a[i+gap]))
-			}
-		}
-		a, b = b, a
+func (x *avx512) butterfly(dst, a, b vec, gap int, odd bool) {
+	if gap == 1 {
+		x.x86.butterfly(dst, a, b, gap, odd)
+		return
 	}
-	return b
+	x.op("VSHUFF64X2", either(odd, "$0xdd", "$0x88"), x.v(b), x.v(a), x.v(dst))
 }
 
 func (x *avx512) setTail(n reg) {

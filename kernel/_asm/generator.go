@@ -25,6 +25,13 @@ func (t *text) label(name string) string {
 
 func imm(n int) string { return fmt.Sprintf("$%d", n) }
 
+func either(cond bool, yes, no string) string {
+	if cond {
+		return yes
+	}
+	return no
+}
+
 // A generator writes all routines for one machine.
 type generator struct {
 	*text

@@ -1,40 +1,61 @@
 package main
 
-import (
-	"fmt"
-	"slices"
-	"strings"
-)
+import "slices"
 
 // In the lane layout each coefficient is a vector, so this file is the scalar
 // algorithms.
 
 func (g *generator) laneShapes() {
-	g.planShapes("Lanes", shapes(laneOrders), planBody{
+	list := shapes(laneOrders)
+	g.planShapes("Lanes", list, planBody{
 		mul: mulLanes,
 		extend: func(p *program, s shape, dst, src, z reg, left bool) {
-			extendLanes(p, s, dst, src, z, left, func([]int) bool { return true })
+			extendLanes(p, s, extension{dst: dst, src: src, z: z, left: left, wanted: func([]int) bool { return true }})
 		},
+	})
+	g.setShapes("mulRows", "func(dst, x, y, spill *float64, stride int)", list, func(s shape) string {
+		params := "dst *float64, x *float64, y *float64, spill *float64, stride int"
+		return g.routine(s.name("MulRows"), params, s.doc("writes each lane of x ⊗ y to a row of dst"), func() {
+			rows, stride := []reg{g.arg("dst")}, g.inBytes(g.arg("stride"))
+			for l := 1; l < g.width; l++ {
+				rows = append(rows, g.reg())
+				g.copyReg(rows[l], rows[l-1])
+				g.addReg(rows[l], stride)
+			}
+			p := g.newProgram()
+			mulRows(p, s, rows, g.arg("x"), g.arg("y"))
+			p.write(g.arg("spill"))
+		})
 	})
 }
 
-// walkShapes writes the inner loop of a kernel.Walk on the Lyndon words.
+// walkShapes writes the inner loop of a kernel.Walk on the Lyndon words. The
+// registers that a step can spare keep top-level words across the loop.
 func (g *generator) walkShapes() {
-	var entries strings.Builder
-	for _, s := range shapes(walkOrders) {
-		doc := fmt.Sprintf("extends the Lyndon words of s by some increments, at dimension %d and order %d.", s.dim, s.order)
-		name := g.routine(s.name("Walk"), "s *float64, z *float64, spill *float64, steps int", doc, func() {
+	g.setShapes("walks", "func(s, z, spill *float64, steps int)", shapes(walkOrders), func(s shape) string {
+		params := "s *float64, z *float64, spill *float64, steps int"
+		return g.routine(s.name("Walk"), params, s.doc("extends the Lyndon words of s by some increments"), func() {
 			sig, z, spill := g.arg("s"), g.arg("z"), g.arg("spill")
+			p, kept := g.newProgram(), map[mem]vec{}
+			var homes []mem
+			extendLanes(p, s, extension{dst: sig, src: sig, z: z, wanted: isLyndon, keep: func(home mem) (vec, bool) {
+				if g.vectors-p.reserved <= s.dim*s.order+s.order+1 {
+					return 0, false
+				}
+				p.reserved++
+				kept[home], homes = vec(g.vectors-p.reserved), append(homes, home)
+				g.load(kept[home], home)
+				return kept[home], true
+			}})
 			g.repeat(g.arg("steps"), func() {
-				p := g.newProgram()
-				extendLanes(p, s, sig, sig, z, false, isLyndon)
 				p.write(spill)
 				g.addImm(z, s.dim*g.bytes())
 			})
+			for _, home := range homes {
+				g.store(home, kept[home])
+			}
 		})
-		fmt.Fprintf(&entries, "{%d, %d}: %s,\n", s.dim, s.order, name)
-	}
-	g.set("walks", "map[shape]func(s, z, spill *float64, steps int){\n%s}", &entries)
+	})
 }
 
 // isLyndon reports whether a word sorts before all its proper suffixes.
@@ -47,21 +68,55 @@ func isLyndon(word []int) bool {
 	return true
 }
 
+// productWord is word w of level k of x ⊗ y.
+func productWord(p *program, s shape, x, y reg, k, w int) *value {
+	word := func(base reg, k, w int) *value { return p.input(at(base, (s.start(k)+w)*p.bytes())) }
+	sum := p.sum(word(x, k, w), word(y, k, w))
+	for j := 1; j < k; j++ {
+		sum = p.mulAdd(sum, word(x, k-j, w/s.words(j)), word(y, j, w%s.words(j)))
+	}
+	return sum
+}
+
 // mulLanes goes from the top level down, so that dst may be x or y. Words that
 // differ in their first letter are neighbours, since they share all of y.
 func mulLanes(p *program, s shape, dst, x, y reg) {
-	word := func(base reg, k, rank int) mem { return at(base, (s.start(k)+rank)*p.bytes()) }
 	for k := s.order; k >= 1; k-- {
 		for i := range s.words(k) {
 			w := i%s.dim*s.words(k-1) + i/s.dim
-			sum := p.sum(p.input(word(x, k, w)), p.input(word(y, k, w)))
-			for j := 1; j < k; j++ {
-				n := s.words(j)
-				sum = p.mulAdd(sum, p.input(word(x, k-j, w/n)), p.input(word(y, j, w%n)))
-			}
-			p.output(word(dst, k, w), sum, p.width)
+			p.output(at(dst, (s.start(k)+w)*p.bytes()), productWord(p, s, x, y, k, w), p.width)
 		}
 	}
+}
+
+// mulRows transposes each block of the product while it is in registers, so
+// that the slow stores of rows overlap the arithmetic. The second block
+// overlaps the first, where words are cheapest to compute twice.
+func mulRows(p *program, s shape, rows []reg, x, y reg) {
+	size := s.start(s.order + 1)
+	for first := 0; first < size; first += (size-first-1)%p.width + 1 {
+		block := make([]*value, p.width)
+		for i := range block {
+			w, k := min(first+i, size-1), 1
+			for w >= s.start(k+1) {
+				k++
+			}
+			block[i] = productWord(p, s, x, y, k, w-s.start(k))
+		}
+		p.transposed(block)
+		for l, v := range block {
+			p.output(at(rows[l], 8*first), v, min(size, p.width))
+		}
+	}
+}
+
+// An extension is the arguments of extendLanes.
+type extension struct {
+	dst, src, z reg
+	left        bool
+	wanted      func(word []int) bool
+	// keep, if set, may give a top-level word a register to live in.
+	keep func(home mem) (vec, bool)
 }
 
 // extendLanes updates the wanted words and their prefixes. It is Horner's
@@ -72,10 +127,10 @@ func mulLanes(p *program, s shape, dst, x, y reg) {
 //	h(u·i, m-1) = S(u·i) + h(u, m) · z(i)/m
 //
 // and h(u, 0) is the new S(u). On the left, words grow as i·u instead.
-func extendLanes(p *program, s shape, dst, src, z reg, left bool, wanted func(word []int) bool) {
+func extendLanes(p *program, s shape, e extension) {
 	scaled := map[[2]int]*value{}
 	increment := func(i, m int) *value {
-		v := p.input(at(z, i*p.bytes()))
+		v := p.input(at(e.z, i*p.bytes()))
 		if m == 1 {
 			return v
 		}
@@ -92,30 +147,36 @@ func extendLanes(p *program, s shape, dst, src, z reg, left bool, wanted func(wo
 				return true
 			}
 		}
-		return m <= 0 && wanted(word)
+		return m <= 0 && e.wanted(word)
 	}
 
 	var visit func(parent []int, rank int, h []*value)
 	visit = func(parent []int, rank int, h []*value) {
 		for i := 0; i < s.dim && len(parent) < s.order; i++ {
 			word, r := append(slices.Clip(parent), i), rank*s.dim+i
-			if left {
+			if e.left {
 				r = i*s.words(len(parent)) + rank
 			}
 			offset := (s.start(len(word)) + r) * p.bytes()
+			if len(word) == s.order && e.wanted(word) && e.keep != nil {
+				if acc, ok := e.keep(at(e.src, offset)); ok {
+					p.accumulate(acc, h[1], increment(i, 1))
+					continue
+				}
+			}
 			next := make([]*value, s.order-len(word)+1)
 			for m := len(next) - 1; m >= 0; m-- {
 				if !kept(word, m) {
 					continue
 				}
-				if old := p.input(at(src, offset)); len(parent) == 0 {
+				if old := p.input(at(e.src, offset)); len(parent) == 0 {
 					next[m] = p.sum(old, increment(i, m+1))
 				} else {
 					next[m] = p.mulAdd(old, h[m+1], increment(i, m+1))
 				}
 			}
 			if next[0] != nil {
-				p.output(at(dst, offset), next[0], p.width)
+				p.output(at(e.dst, offset), next[0], p.width)
 				visit(word, r, next)
 			}
 		}

@@ -36,9 +36,9 @@ type machine interface {
 	// permute picks from the vector at src by an index vector made with
 	// isa.indexScale and isa.indexBias.
 	permute(dst, index vec, src mem)
-	// transpose transposes v[:width], may clobber v[width:2*width], and returns
-	// the registers that hold the rows.
-	transpose(v []vec) []vec
+	// butterfly is half of one exchange in a transposition: for gap = 1, 2, …
+	// width/2 in turn, rows i and i+gap become their even and odd butterflies.
+	butterfly(dst, x, y vec, gap int, odd bool)
 
 	// Partial vectors of a run-time length, from 1 to width-1. setTail may take
 	// the last vector register.

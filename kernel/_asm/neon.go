@@ -116,10 +116,8 @@ func (n neon) permute(dst, index vec, src mem) {
 	n.op("VTBL", as(index, "B16"), "["+as(n.inRegister(src), "B16")+"]", as(dst, "B16"))
 }
 
-func (n neon) transpose(v []vec) []vec {
-	n.op("VZIP1", as(v[1], "D2"), as(v[0], "D2"), as(v[2], "D2"))
-	n.op("VZIP2", as(v[1], "D2"), as(v[0], "D2"), as(v[3], "D2"))
-	return v[2:4]
+func (n neon) butterfly(dst, x, y vec, _ int, odd bool) {
+	n.op(either(odd, "VZIP2", "VZIP1"), as(y, "D2"), as(x, "D2"), as(dst, "D2"))
 }
 
 func (neon) setTail(reg)                          {}

@@ -9,8 +9,9 @@ import (
 // it is written out.
 type program struct {
 	*generator
-	steps  []step
-	inputs map[operand]*value
+	steps    []step
+	inputs   map[operand]*value
+	reserved int // registers at the end that are not the program's
 }
 
 // A value is one vector.
@@ -71,6 +72,22 @@ func (p *program) picked(x, y *value, picks []int) *value {
 		write: func(dst vec, a []operand) { p.pick(dst, a[0].(vec), a[1].(vec), picks) }})
 }
 
+// transposed transposes a square block in place.
+func (p *program) transposed(rows []*value) {
+	transpose(rows, func(x, y *value, gap int) (even, odd *value) {
+		half := func(odd bool) *value {
+			return p.append(step{result: &value{}, args: []*value{x, y},
+				write: func(dst vec, a []operand) { p.butterfly(dst, a[0].(vec), a[1].(vec), gap, odd) }})
+		}
+		return half(false), half(true)
+	})
+}
+
+// accumulate adds x·y to a register that the program was told to leave alone.
+func (p *program) accumulate(acc vec, x, y *value) {
+	p.append(step{args: []*value{x, y}, lastInMemory: true, write: func(_ vec, a []operand) { p.fma(acc, a[0].(vec), a[1]) }})
+}
+
 // output stores the first n elements of v.
 func (p *program) output(dst mem, v *value, n int) {
 	p.append(step{args: []*value{v}, write: func(_ vec, a []operand) {
@@ -100,7 +117,7 @@ type allocator struct {
 
 // write emits the program. Evicted values with no home go to the vectors at spill.
 func (p *program) write(spill reg) {
-	a := &allocator{generator: p.generator, held: make([]*value, p.vectors), spillAt: spill}
+	a := &allocator{generator: p.generator, held: make([]*value, p.vectors-p.reserved), spillAt: spill}
 	for _, s := range p.steps {
 		a.step(s)
 	}

@@ -50,28 +50,38 @@ func (s shape) start(k int) int {
 
 func (s shape) name(kind string) string { return fmt.Sprintf("%sD%dN%d", kind, s.dim, s.order) }
 
+func (s shape) doc(what string) string {
+	return fmt.Sprintf("%s, at dimension %d and order %d.", what, s.dim, s.order)
+}
+
 // A planBody builds the three methods of a kernel.Plan in one layout.
 type planBody struct {
 	mul    func(p *program, s shape, dst, x, y reg)
 	extend func(p *program, s shape, dst, src, z reg, left bool)
 }
 
-// planShapes writes the methods for each shape, and a field that lists them.
-func (g *generator) planShapes(layout string, list []shape, body planBody) {
+// setShapes adds a field that maps each shape to what entry returns for it.
+func (g *generator) setShapes(name, typ string, list []shape, entry func(shape) string) {
 	var entries strings.Builder
 	for _, s := range list {
+		fmt.Fprintf(&entries, "{%d, %d}: %s,\n", s.dim, s.order, entry(s))
+	}
+	g.set(name, "map[shape]%s{\n%s}", typ, &entries)
+}
+
+// planShapes writes the methods for each shape.
+func (g *generator) planShapes(layout string, list []shape, body planBody) {
+	g.setShapes(strings.ToLower(layout), "unrolled", list, func(s shape) string {
 		method := func(name, doc string, build func(p *program, dst, x, y reg)) string {
-			doc = fmt.Sprintf("sets dst to %s, at dimension %d and order %d.", doc, s.dim, s.order)
-			return g.routine(s.name(layout+name), "dst *float64, x *float64, y *float64, spill *float64", doc, func() {
+			return g.routine(s.name(layout+name), "dst *float64, x *float64, y *float64, spill *float64", s.doc("sets dst to "+doc), func() {
 				p := g.newProgram()
 				build(p, g.arg("dst"), g.arg("x"), g.arg("y"))
 				p.write(g.arg("spill"))
 			})
 		}
-		fmt.Fprintf(&entries, "{%d, %d}: {%s, %s, %s},\n", s.dim, s.order,
+		return fmt.Sprintf("{%s, %s, %s}",
 			method("Mul", "x ⊗ y", func(p *program, dst, x, y reg) { body.mul(p, s, dst, x, y) }),
 			method("Right", "x ⊗ exp(y)", func(p *program, dst, x, y reg) { body.extend(p, s, dst, x, y, false) }),
 			method("Left", "exp(y) ⊗ x", func(p *program, dst, x, y reg) { body.extend(p, s, dst, x, y, true) }))
-	}
-	g.set(strings.ToLower(layout), "map[shape]unrolled{\n%s}", &entries)
+	})
 }

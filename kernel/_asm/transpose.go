@@ -11,27 +11,43 @@ func (g *generator) transposeBlocks(difference bool) {
 	dst, src, p, lag := g.arg("dst"), g.arg("src"), g.reg(), g.inBytes(g.arg("lag"))
 	dstRow, dstNext := g.inBytes(g.arg("dstRow")), g.inBytes(g.arg("dstNext"))
 	srcRow, srcNext := g.inBytes(g.arg("srcRow")), g.inBytes(g.arg("srcNext"))
-	v := make([]vec, 2*g.width)
-	for i := range v {
-		v[i] = vec(i)
-	}
 	g.repeat(g.arg("blocks"), func() {
+		rows := make([]vec, g.width)
 		g.copyReg(p, src)
-		for _, row := range v[:g.width] {
+		for i := range rows {
+			rows[i] = vec(i)
 			if difference {
-				g.load(row, indexed(p, lag))
-				g.sub(row, row, at(p, 0))
+				g.load(rows[i], indexed(p, lag))
+				g.sub(rows[i], rows[i], at(p, 0))
 			} else {
-				g.load(row, at(p, 0))
+				g.load(rows[i], at(p, 0))
 			}
 			g.addReg(p, srcRow)
 		}
+		spare := vec(g.width)
+		transpose(rows, func(x, y vec, gap int) (even, odd vec) {
+			even, odd, spare = spare, y, x
+			g.butterfly(even, x, y, gap, false)
+			g.butterfly(odd, x, y, gap, true)
+			return even, odd
+		})
 		g.copyReg(p, dst)
-		for _, row := range g.transpose(v) {
+		for _, row := range rows {
 			g.store(at(p, 0), row)
 			g.addReg(p, dstRow)
 		}
 		g.addReg(src, srcNext)
 		g.addReg(dst, dstNext)
 	})
+}
+
+// transpose runs the network of butterflies over a square block.
+func transpose[V any](rows []V, exchange func(x, y V, gap int) (even, odd V)) {
+	for gap := 1; gap < len(rows); gap *= 2 {
+		for i := range rows {
+			if i&gap == 0 {
+				rows[i], rows[i+gap] = exchange(rows[i], rows[i+gap], gap)
+			}
+		}
+	}
 }

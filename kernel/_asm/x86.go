@@ -141,11 +141,7 @@ func (x *x86) storeFirst(dst mem, src vec, n int) {
 	}
 }
 
-// interleavePairs is the first stage of a transposition: within each 128 bits,
-// it transposes rows 2i and 2i+1 of src into the same rows of dst.
-func (x *x86) interleavePairs(dst, src []vec) {
-	for i := 0; i < x.width; i += 2 {
-		x.op("VUNPCKLPD", x.v(src[i+1]), x.v(src[i]), x.v(dst[i]))
-		x.op("VUNPCKHPD", x.v(src[i+1]), x.v(src[i]), x.v(dst[i+1]))
-	}
+// butterfly handles the gap of 1, which stays within each 128 bits.
+func (x *x86) butterfly(dst, a, b vec, _ int, odd bool) {
+	x.op(either(odd, "VUNPCKHPD", "VUNPCKLPD"), x.v(b), x.v(a), x.v(dst))
 }
