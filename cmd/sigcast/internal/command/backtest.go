@@ -16,6 +16,8 @@ type backtestFlags struct {
 	testFrom  input.Date
 	json      bool
 	forecasts string
+	report    string
+	subject   string // of the report, if not the target's name
 }
 
 func newBacktest() *cobra.Command {
@@ -30,8 +32,10 @@ uses the target up to t minus --delay and the covariates up to t.
 A span is a duration (9d, 36h, 30m) or a count of steps. The file - is standard
 input.`,
 		Example: `  sigcast backtest load.csv --target demand --covariates temperature
+  sigcast backtest load.csv --target demand --covariates temperature --delay 1d \
+    --holidays FR --zone Europe/Paris --forecasts forecasts.csv --report report.html
   sigcast backtest load.csv --target demand --covariates temperature --model paper \
-    --window 9d --order 6 --delay 7d --test-from 2023-01-01 --json`,
+    --window 3d..12d:3d --order 2..6 --delay 7d --test-from 2023-01-01 --json`,
 		Args: needArgs("FILE"),
 		RunE: action(b.run),
 	}
@@ -44,7 +48,8 @@ input.`,
 
 func (b *backtestFlags) addOutputs(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&b.json, "json", false, "print the scores as JSON")
-	cmd.Flags().StringVar(&b.forecasts, "forecasts", "", "write the forecasts to this `file`")
+	cmd.Flags().StringVar(&b.forecasts, "forecasts", "", "write the forecasts to this .csv, .tsv or .parquet `file`")
+	cmd.Flags().StringVar(&b.report, "report", b.report, "write a page of scores and charts to this HTML `file`")
 }
 
 func (b *backtestFlags) run(cmd *cobra.Command, files []string) error {
@@ -66,13 +71,18 @@ func (b *backtestFlags) run(cmd *cobra.Command, files []string) error {
 
 // checkOutputs refuses outputs that clash with the inputs, each other or more.
 func (b *backtestFlags) checkOutputs(inputs []string, more ...string) error {
-	if b.json && b.forecasts == output.Stdout {
-		return usagef("--json and --forecasts - would both write to standard output")
+	if b.json && b.takesStdout() {
+		return usagef("--json and the file - would both write to standard output")
 	}
 	if err := checkForecastPath("forecasts", b.forecasts); err != nil {
 		return err
 	}
-	return checkOutputs(inputs, append(more, b.forecasts)...)
+	return checkOutputs(inputs, append(more, b.forecasts, b.report)...)
+}
+
+// takesStdout reports whether an output other than the scores goes to standard output.
+func (b *backtestFlags) takesStdout() bool {
+	return b.forecasts == output.Stdout || b.report == output.Stdout
 }
 
 // backtest scores the model on a series and writes all that was asked for.
@@ -85,7 +95,12 @@ func (b *backtestFlags) backtest(cmd *cobra.Command, in *input.Series) error {
 	if err != nil {
 		return err
 	}
-	result, err := model.Backtest(cmd.Context(), b.data.series(in), cfg, testFrom)
+	series, err := b.data.series(in)
+	if err != nil {
+		return err
+	}
+	cfg.Explain = b.report != ""
+	result, err := model.Backtest(cmd.Context(), series, cfg, testFrom)
 	if err != nil {
 		return err
 	}
@@ -95,7 +110,12 @@ func (b *backtestFlags) backtest(cmd *cobra.Command, in *input.Series) error {
 		}
 	}
 	scores, w := summarise(in, result), cmd.OutOrStdout()
-	if b.forecasts == output.Stdout {
+	if b.report != "" {
+		if err := b.writeReport(cmd, series, cfg, result, scores.Notes); err != nil {
+			return err
+		}
+	}
+	if b.takesStdout() {
 		w = cmd.ErrOrStderr()
 	}
 	if b.json {
@@ -106,18 +126,21 @@ func (b *backtestFlags) backtest(cmd *cobra.Command, in *input.Series) error {
 
 // writeBacktest writes a row for each time that has a forecast.
 func writeBacktest(cmd *cobra.Command, path string, in *input.Series, r *model.Result) error {
-	layout := output.Layout{Time: in.Clock, Numbers: []string{"actual", "forecast"}}
+	layout := output.Layout{Time: in.Clock, Numbers: append([]string{"actual"}, forecastColumns(r.Model.Info())...)}
 	table, err := output.CreateTable(path, cmd.OutOrStdout(), layout)
 	if err != nil {
 		return err
 	}
 	defer table.Discard()
-	row := make([]float64, 2)
+	row := make([]float64, len(layout.Numbers))
 	for i, forecast := range r.Forecast {
 		if math.IsNaN(forecast) {
 			continue
 		}
 		row[0], row[1] = r.Actual[i], forecast
+		if r.Lower != nil {
+			row[2], row[3] = r.Lower[i], r.Upper[i]
+		}
 		if err := table.Row(nil, in.Time(r.First+i), row); err != nil {
 			return err
 		}

@@ -76,7 +76,7 @@ func TestDemo(t *testing.T) {
 	if rmse, naive := demo["rmse"].(float64), demo["naive"].(map[string]any)["rmse"].(float64); rmse >= naive {
 		t.Errorf("RMSE %v, naive %v", rmse, naive)
 	}
-	again := succeed(t, "", "backtest load.csv --target demand --covariates temperature --json").json(t)
+	again := succeed(t, "", "backtest load.csv --target demand --covariates temperature --holidays holiday --json").json(t)
 	if diff := cmp.Diff(demo, again); diff != "" {
 		t.Errorf("the saved data score differently:\n%s", diff)
 	}

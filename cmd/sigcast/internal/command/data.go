@@ -2,12 +2,14 @@ package command
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/calendar"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
 	"github.com/sigcast/sigcast/model"
 )
@@ -16,6 +18,7 @@ import (
 type dataFlags struct {
 	target     string
 	covariates []string
+	holidays   calendar.Holidays
 	read       input.Options
 }
 
@@ -23,7 +26,9 @@ func (d *dataFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&d.target, "target", "", "`column` to forecast (required)")
 	flags.StringSliceVar(&d.covariates, "covariates", nil, "`columns` known up to the time forecast, such as temperature")
+	flags.Var(&d.holidays, "holidays", "public holidays: a country or region such as FR or DE-BY, or a column of 0 and 1")
 	d.read.AddFlags(flags)
+	complete(cmd, "holidays", calendar.Codes()...)
 }
 
 func (d *dataFlags) check(cmd *cobra.Command) error {
@@ -35,6 +40,9 @@ func (d *dataFlags) check(cmd *cobra.Command) error {
 	}
 	if slices.ContainsFunc(d.covariates, func(name string) bool { return sameName(name, d.target) }) {
 		return usagef("%q is the target, so as a covariate it would give the answer away", d.target)
+	}
+	if sameName(d.holidays.Column, d.target) {
+		return usagef("%q cannot be both the target and the holidays", d.target)
 	}
 	return nil
 }
@@ -62,27 +70,39 @@ func (d *dataFlags) request(cmd *cobra.Command, files []string) input.Request {
 		Notes:      cmd.ErrOrStderr(),
 		Target:     d.target,
 		Covariates: d.covariates,
+		Holiday:    d.holidays.Column,
 	}
 }
 
 // series returns the model's view of what was read. It shares the columns.
-func (d *dataFlags) series(in *input.Series) *model.Series {
-	s := &model.Series{Start: in.Start, Step: in.Step, Target: in.Target}
+func (d *dataFlags) series(in *input.Series) (s *model.Series, err error) {
+	s = &model.Series{Start: in.Start, Step: in.Step, Target: in.Target}
 	for i, name := range d.covariates {
 		s.Covariates = append(s.Covariates, model.Column{Name: name, Values: in.Covariates[i]})
 	}
-	return s
+	s.Calendar, err = d.holidays.For(in)
+	return s, err
 }
 
 // meta returns what a saved model must remember to read later files. The keys
 // are part of the model file's format.
 func (d *dataFlags) meta(clock *input.Clock) map[string]string {
-	return map[string]string{"target": d.target, "zone": d.read.Zone.String(), "clock": clockKind(clock)}
+	return map[string]string{
+		"target": d.target, "zone": d.read.Zone.String(), "clock": clockKind(clock),
+		"holiday_country": d.holidays.Country, "holiday_column": d.holidays.Column,
+	}
 }
 
-// recall takes the columns from a saved model, and its zone if none was given.
+// recall takes the columns and holidays from a saved model, and its zone if
+// none was given.
 func (d *dataFlags) recall(info model.Info) error {
 	d.covariates = info.Covariates
+	if info.Kind != model.Paper { // The paper's model has no use for holidays.
+		if err := d.holidays.Set(info.Meta["holiday_country"]); err != nil {
+			return fmt.Errorf("the model's holidays, %q: %w", info.Meta["holiday_country"], err)
+		}
+		d.holidays.Column = info.Meta["holiday_column"]
+	}
 	if d.target == "" {
 		d.target = info.Meta["target"]
 	}

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/calendar"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/synthetic"
-	"github.com/sigcast/sigcast/model"
 )
 
 type demoFlags struct {
@@ -20,15 +20,17 @@ type demoFlags struct {
 
 func newDemo() *cobra.Command {
 	d := demoFlags{backtestFlags: backtestFlags{
-		data:  dataFlags{target: "demand", covariates: []string{"temperature"}},
-		model: modelFlags{kind: string(model.Paper)},
+		data:    dataFlags{target: "demand", covariates: []string{"temperature"}, holidays: calendar.Holidays{Column: "holiday"}},
+		model:   modelFlags{kind: string(defaultKind)},
+		report:  "sigcast-demo.html",
+		subject: "synthetic demand",
 	}}
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Backtest on synthetic data; needs no file",
 		Long: `Demo generates three years of synthetic half-hourly demand and temperature, and
-backtests on the last one. With --data it saves them, as a file to try the other
-commands on.`,
+backtests on the last one. It prints the scores and writes a report. With --data
+it saves the data too, as a file to try the other commands on.`,
 		Example: `  sigcast demo
   sigcast demo --data load.csv`,
 		Args: cobra.NoArgs,
@@ -59,5 +61,11 @@ func (d *demoFlags) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	fmt.Fprintln(cmd.ErrOrStderr(), "backtesting on three years of synthetic half-hourly demand and temperature")
-	return d.backtest(cmd, in)
+	if err := d.backtest(cmd, in); err != nil {
+		return err
+	}
+	if d.report != "" && d.report != output.Stdout {
+		fmt.Fprintf(cmd.ErrOrStderr(), "\nwrote %s: open it in a browser\n", d.report)
+	}
+	return nil
 }

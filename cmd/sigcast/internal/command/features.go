@@ -46,7 +46,7 @@ of NaN: its row i always ends w+i steps after the first time.`,
 	flags.StringSliceVar(&f.data.covariates, "covariates", nil, "`columns` that make the path (required)")
 	flags.Var(&f.window, "window", "length of a window, which has one more point than steps (required)")
 	flags.IntVar(&f.order, "order", 0, "highest level of the signature (required)")
-	flags.StringVar(&f.out, "out", output.Stdout, "write to this .csv, .tsv or .npy `file`")
+	flags.StringVar(&f.out, "out", output.Stdout, "write to this .csv, .tsv, .parquet or .npy `file`")
 	f.data.read.AddFlags(flags)
 	return cmd
 }

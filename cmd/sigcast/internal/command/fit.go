@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
 	"github.com/sigcast/sigcast/model"
 )
 
@@ -13,6 +14,7 @@ type fitFlags struct {
 	data  dataFlags
 	model modelFlags
 	out   string
+	json  bool
 }
 
 func newFit() *cobra.Command {
@@ -29,6 +31,7 @@ the names of its columns and the recent history that predict needs.`,
 	f.data.add(cmd)
 	f.model.add(cmd)
 	cmd.Flags().StringVar(&f.out, "out", "", "write the model to this `file` (required)")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the model's settings as JSON")
 	return cmd
 }
 
@@ -41,6 +44,9 @@ func (f *fitFlags) check(cmd *cobra.Command, files []string) error {
 	}
 	if err := needFlags(cmd, "out"); err != nil {
 		return err
+	}
+	if f.json && f.out == output.Stdout {
+		return usagef("--json and --out - would both write to standard output")
 	}
 	return checkOutputs(files, f.out)
 }
@@ -58,7 +64,11 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	cfg.Meta = f.data.meta(in.Clock)
-	m, err := model.Fit(cmd.Context(), f.data.series(in), cfg)
+	series, err := f.data.series(in)
+	if err != nil {
+		return err
+	}
+	m, err := model.Fit(cmd.Context(), series, cfg)
 	if err != nil {
 		return err
 	}
@@ -71,5 +81,11 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
 	}
 	info := m.Info()
 	fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %s, fitted on %d rows up to %s\n", f.out, describe(info), info.Rows, in.Clock.Format(info.End))
-	return nil
+	switch {
+	case f.json:
+		return printJSON(cmd.OutOrStdout(), settingsOf(info))
+	case f.out != output.Stdout:
+		_, err = fmt.Fprint(cmd.OutOrStdout(), gridText(info))
+	}
+	return err
 }

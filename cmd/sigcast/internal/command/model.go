@@ -1,9 +1,14 @@
 package command
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,15 +18,21 @@ import (
 	"github.com/sigcast/sigcast/model"
 )
 
-const defaultDelay = 2 * span.Day
+const (
+	defaultKind  = model.Paper
+	defaultDelay = 2 * span.Day
+)
+
+var kinds = []string{string(model.Auto), string(model.Light), string(model.Paper)}
 
 // modelFlags choose a model and its settings.
 type modelFlags struct {
 	kind      string
 	delay     span.Span
+	level     level
 	validFrom input.Date
-	window    span.Span
-	order     int
+	windows   span.List
+	orders    span.Counts
 	lambdas   []float64
 	threads   int
 }
@@ -29,58 +40,84 @@ type modelFlags struct {
 func (m *modelFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(&m.delay, "delay", "age of the newest target that a forecast may use (default 2d)")
-	flags.StringVar(&m.kind, "model", string(model.Paper), "`kind` of model: paper")
-	flags.Var(&m.window, "window", "paper: length of the signature's window (default 9d)")
-	flags.IntVar(&m.order, "order", 0, "paper: order of the signature (default 6, less with several covariates)")
+	flags.StringVar(&m.kind, "model", string(defaultKind), "`kind` of model: auto, light (smaller, for fleets) or paper")
+	flags.Var(&m.level, "level", "level of the prediction intervals, such as 80% or 0.8 (default 90%)")
+	flags.Var(&m.windows, "window", "paper: windows to choose from, such as 9d or 3d,9d or 2d..32d:2d (default 9d)")
+	flags.Var(&m.orders, "order", "paper: orders to choose from, such as 6 or 2..7 (default 6, less with several covariates)")
 	flags.Float64SliceVar(&m.lambdas, "lambda", nil, "paper: ridge `penalties` to choose from (default 1e-4 to 1e2)")
 	flags.Lookup("lambda").DefValue = ""
-	flags.Var(&m.validFrom, "valid-from", "paper: start of the validation period (default: the last year or quarter fitted)")
+	flags.Var(&m.validFrom, "valid-from", "paper: start of the period they are chosen on (default: the last year or quarter fitted)")
 	flags.IntVar(&m.threads, "threads", 0, "cores to use; results do not depend on it (default: all)")
-	complete(cmd, "model", string(model.Paper))
+	complete(cmd, "model", kinds...)
 }
 
 func (m *modelFlags) check(cmd *cobra.Command) error {
-	if model.Kind(m.kind) != model.Paper {
-		return usagef("--model %q is not paper", m.kind)
-	}
-	if cmd.Flags().Changed("order") && m.order < 1 {
-		return usagef("--order must be at least 1")
+	given := cmd.Flags().Changed
+	switch {
+	case !slices.Contains(kinds, m.kind):
+		return usagef("--model %q is not one of %s", m.kind, strings.Join(kinds, ", "))
+	case m.threads < 0:
+		return usagef("--threads cannot be negative")
+	case model.Kind(m.kind) == model.Paper && given("level"):
+		return usagef("--level does not apply to --model paper, which has no intervals")
+	case model.Kind(m.kind) != model.Paper:
+		for _, flag := range []string{"window", "order", "lambda"} {
+			if given(flag) {
+				return usagef("--%s needs --model paper: the %s model chooses its own settings", flag, m.kind)
+			}
+		}
+		if given("valid-from") {
+			fmt.Fprintf(cmd.ErrOrStderr(), "--valid-from has no effect: the %s model validates as it goes\n", m.kind)
+		}
 	}
 	for _, lambda := range m.lambdas {
 		if !(lambda > 0) || math.IsInf(lambda, 0) {
 			return usagef("--lambda must be positive and finite, not %v", lambda)
 		}
 	}
-	if m.threads < 0 {
-		return usagef("--threads cannot be negative")
-	}
 	return nil
 }
 
 // config turns the flags into settings for the series' step and clock.
 func (m *modelFlags) config(in *input.Series) (cfg model.Config, err error) {
-	cfg = model.Config{Kind: model.Kind(m.kind), Lambdas: m.lambdas, Threads: m.threads}
-	if cfg.Threads == 0 {
-		cfg.Threads = runtime.GOMAXPROCS(0)
+	cfg = model.Config{
+		Kind: model.Kind(m.kind), Level: float64(m.level), Orders: m.orders, Lambdas: m.lambdas,
+		Delay: int((defaultDelay + in.Step - 1) / in.Step), Threads: cmp.Or(m.threads, runtime.GOMAXPROCS(0)),
 	}
-	cfg.Delay = int((defaultDelay + in.Step - 1) / in.Step)
 	if m.delay.Given() {
 		if cfg.Delay, err = steps("delay", m.delay, in.Step); err != nil {
 			return cfg, err
 		}
 	}
-	if m.window.Given() {
-		cfg.Windows = make([]int, 1)
-		if cfg.Windows[0], err = steps("window", m.window, in.Step); err != nil {
+	for _, window := range m.windows {
+		n, err := steps("window", window, in.Step)
+		if err != nil {
 			return cfg, err
 		}
-	}
-	if m.order > 0 {
-		cfg.Orders = []int{m.order}
+		cfg.Windows = append(cfg.Windows, n)
 	}
 	cfg.ValidFrom, err = dateInside("valid-from", m.validFrom, in)
 	return cfg, err
 }
+
+// A level is the share of actuals that intervals should hold, or 0 for the default.
+type level float64
+
+func (l *level) Set(text string) error {
+	digits, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	x, err := strconv.ParseFloat(digits, 64)
+	if percent || x > 1 {
+		x /= 100
+	}
+	if err != nil || !(x > 0 && x < 1) {
+		return errors.New("want a level between 0 and 100%, such as 90% or 0.9")
+	}
+	*l = level(x)
+	return nil
+}
+
+func (l level) String() string { return strconv.FormatFloat(float64(l), 'g', -1, 64) }
+func (*level) Type() string    { return "percent" }
 
 // steps returns the positive length of a flag's span.
 func steps(flag string, s span.Span, step time.Duration) (int, error) {

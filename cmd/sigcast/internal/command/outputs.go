@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
+	"github.com/sigcast/sigcast/model"
 )
 
 // checkOutputs refuses, before any work is done, outputs that would overwrite
@@ -37,6 +38,14 @@ func checkForecastPath(flag, path string) error {
 		return usagef("--%s: a .npy file cannot hold the times of forecasts", flag)
 	}
 	return nil
+}
+
+// forecastColumns names the numbers that a model gives for each time.
+func forecastColumns(info model.Info) []string {
+	if info.Level == 0 {
+		return []string{"forecast"}
+	}
+	return []string{"forecast", "lower", "upper"}
 }
 
 // writeFile writes data to path atomically.

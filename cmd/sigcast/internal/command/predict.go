@@ -3,6 +3,7 @@ package command
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
@@ -30,7 +31,7 @@ the last known target. Columns are matched by name.`,
 		Args: needArgs("MODEL", "FILE"),
 		RunE: action(p.run),
 	}
-	cmd.Flags().StringVar(&p.out, "out", output.Stdout, "write the forecasts to this `file`")
+	cmd.Flags().StringVar(&p.out, "out", output.Stdout, "write the forecasts to this .csv, .tsv or .parquet `file`")
 	cmd.Flags().StringVar(&p.data.target, "target", "", "`column` of the target (default: as when fitted)")
 	p.data.read.AddFlags(cmd.Flags())
 	return cmd
@@ -60,14 +61,19 @@ func (p *predictFlags) run(cmd *cobra.Command, args []string) error {
 	if err := checkClock(info, in.Clock); err != nil {
 		return err
 	}
-	forecasts, err := m.Predict(cmd.Context(), p.data.series(in))
+	series, err := p.data.series(in)
+	if err != nil {
+		return err
+	}
+	forecasts, err := m.Predict(cmd.Context(), series)
 	if err != nil {
 		return err
 	}
 	if len(forecasts) == 0 {
 		return fmt.Errorf("nothing to forecast: add rows for the coming times, with %q left empty", p.data.target)
 	}
-	return p.write(cmd, in.Clock, forecasts)
+	p.warnOfHolidays(cmd, in, forecasts)
+	return p.write(cmd, output.Layout{Time: in.Clock, Numbers: forecastColumns(info)}, forecasts)
 }
 
 // checkClock refuses times that are not on the scale the model was fitted on.
@@ -81,14 +87,26 @@ func checkClock(info model.Info, clock *input.Clock) error {
 	return errors.New("these times have no offset, but the model was fitted on times with one: write them the same way")
 }
 
-func (p *predictFlags) write(cmd *cobra.Command, clock *input.Clock, forecasts []model.Forecast) error {
-	table, err := output.CreateTable(p.out, cmd.OutOrStdout(), output.Layout{Time: clock, Numbers: []string{"forecast"}})
+// warnOfHolidays points out the first forecast whose holiday flag is empty: a
+// forgotten holiday spoils a day's forecasts.
+func (p *predictFlags) warnOfHolidays(cmd *cobra.Command, in *input.Series, forecasts []model.Forecast) {
+	for _, f := range forecasts {
+		if row := int(f.Time.Sub(in.Start) / in.Step); row >= 0 && row < len(in.Holiday) && math.IsNaN(in.Holiday[row]) {
+			fmt.Fprintf(cmd.ErrOrStderr(), "the holiday column %q is empty at %s: a day that it does not mark counts as ordinary\n",
+				p.data.holidays.Column, in.Clock.Format(f.Time))
+			return
+		}
+	}
+}
+
+func (p *predictFlags) write(cmd *cobra.Command, layout output.Layout, forecasts []model.Forecast) error {
+	table, err := output.CreateTable(p.out, cmd.OutOrStdout(), layout)
 	if err != nil {
 		return err
 	}
 	defer table.Discard()
 	for _, f := range forecasts {
-		if err := table.Row(nil, f.Time, []float64{f.Value}); err != nil {
+		if err := table.Row(nil, f.Time, []float64{f.Value, f.Lower, f.Upper}[:len(layout.Numbers)]); err != nil {
 			return err
 		}
 	}

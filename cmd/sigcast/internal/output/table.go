@@ -17,6 +17,7 @@ const (
 	CSV Format = iota
 	TSV
 	NPY
+	Parquet
 )
 
 // FormatOf chooses the format by the path's extension. Standard output, and a
@@ -29,8 +30,10 @@ func FormatOf(path string) (Format, error) {
 		return TSV, nil
 	case ".npy":
 		return NPY, nil
+	case ".parquet", ".pq":
+		return Parquet, nil
 	default:
-		return 0, fmt.Errorf("cannot write %s files: name the output .csv, .tsv or .npy", ext)
+		return 0, fmt.Errorf("cannot write %s files: name the output .csv, .tsv, .parquet or .npy", ext)
 	}
 }
 
@@ -92,6 +95,8 @@ func CreateTable(path string, stdout io.Writer, layout Layout) (*Table, error) {
 		t.enc, err = newCSV(t.buf, layout, '\t')
 	case NPY:
 		t.enc, err = newNPY(t.buf, file, len(layout.Numbers))
+	case Parquet:
+		t.enc, err = newParquet(t.buf, layout)
 	}
 	if err != nil {
 		file.Discard()

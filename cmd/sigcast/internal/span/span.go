@@ -105,13 +105,19 @@ func (s *Span) Set(text string) (err error) {
 // Type implements pflag.Value.
 func (*Span) Type() string { return "span" }
 
-// Format writes d in the largest unit that divides it, up to days.
-func Format(d time.Duration) string {
+// unitOf returns the largest unit that divides d, from days down to seconds, or else ms.
+func unitOf(d time.Duration) string {
 	for _, name := range []string{"d", "h", "m", "s"} {
-		if unit := units[name]; d%unit == 0 {
-			return strconv.FormatInt(int64(d/unit), 10) + name
+		if d%units[name] == 0 {
+			return name
 		}
 	}
-	return strconv.FormatInt(int64(d/time.Millisecond), 10) +
-		strings.TrimRight(fmt.Sprintf(".%06d", d%time.Millisecond), "0.") + "ms"
+	return "ms"
+}
+
+// Format writes d in the largest unit that divides it, up to days.
+func Format(d time.Duration) string {
+	name := unitOf(d)
+	fraction := strings.TrimRight(fmt.Sprintf(".%06d", d%time.Millisecond), "0.")
+	return strconv.FormatInt(int64(d/units[name]), 10) + fraction + name
 }

@@ -1,6 +1,7 @@
 package span
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -53,6 +54,33 @@ func FuzzParse(f *testing.F) {
 		}
 		if again, err := Parse(s.String()); err != nil || again != s || s.duration < 0 || s.steps < 0 {
 			t.Errorf("%q gave %#v, printed as %q, which gave %#v, %v", text, s, s, again, err)
+		}
+	})
+}
+
+func TestList(t *testing.T) {
+	for text, want := range map[string]string{
+		"9d": "9d", "1d,36h,432": "1d,36h,432", "2d..4d": "2d,3d,4d", "2d..7d:2d,9d": "2d,4d,6d,9d", "22h..1d": "22h,23h,1d",
+		"2..4": "2,3,4", "2-4": "2,3,4", "48:144:48": "48,96,144",
+		"": "", "1,": "", "-1": "", "4..2": "", "2..4d": "", "2d..4d:2": "", "1..3:0": "", "1:2:3:4": "", "1..2000": "",
+	} {
+		var l List
+		if err := l.Set(text); (err != nil) != (want == "") || err == nil && l.String() != want {
+			t.Errorf("%q gave %.40q, %v; want %q", text, l, err, want)
+		}
+	}
+}
+
+func FuzzList(f *testing.F) {
+	f.Add("2d..32d:2d,432")
+	f.Add("2-7")
+	f.Fuzz(func(t *testing.T, text string) {
+		var l, again List
+		if l.Set(text) != nil {
+			return
+		}
+		if err := again.Set(l.String()); err != nil || !slices.Equal(l, again) {
+			t.Errorf("%q gave %v, which gave %v, %v", text, l, again, err)
 		}
 	})
 }

@@ -1,0 +1,104 @@
+package output
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+const (
+	maxParquetColumns = 10_000
+	groupValues       = 1 << 21 // in a row group, which is held in memory
+	batchValues       = 1 << 13
+)
+
+// parquetEncoder writes text as strings, times as timestamps in milliseconds
+// (UTC if absolute, else without a zone), and numbers as doubles, null for NaN.
+type parquetEncoder struct {
+	w      *parquet.Writer
+	times  bool
+	width  int
+	values []parquet.Value // of the rows in the batch
+	rows   []parquet.Row
+}
+
+// orderedGroup is a parquet.Group whose fields are not sorted by name.
+type orderedGroup struct {
+	parquet.Group
+	fields []parquet.Field
+}
+
+func (g orderedGroup) Fields() []parquet.Field { return g.fields }
+
+func newParquet(w io.Writer, layout Layout) (encoder, error) {
+	names := layout.names()
+	if len(names) > maxParquetColumns {
+		return nil, fmt.Errorf("%d columns are more than the %d of a Parquet output: write .npy", len(names), maxParquetColumns)
+	}
+	root := orderedGroup{Group: parquet.Group{}}
+	for i, name := range names {
+		node := parquet.Optional(parquet.Leaf(parquet.DoubleType))
+		if i < len(layout.Text) {
+			node = parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
+		} else if i == len(layout.Text) && layout.Time != nil {
+			node = parquet.TimestampAdjusted(parquet.Millisecond, layout.Time.Absolute())
+		}
+		if root.Group[name] != nil {
+			return nil, fmt.Errorf("a Parquet output cannot have two columns called %q", name)
+		}
+		root.Group[name] = node
+		root.fields = append(root.fields, parquet.Group{name: node}.Fields()...)
+	}
+	return &parquetEncoder{
+		w: parquet.NewWriter(w, parquet.NewSchema("sigcast", root), parquet.Compression(&parquet.Snappy),
+			parquet.MaxRowsPerRowGroup(int64(groupValues/len(names))),
+			parquet.PageBufferSize(min(64<<10, 8*groupValues/len(names)))),
+		times: layout.Time != nil,
+		width: len(names),
+	}, nil
+}
+
+func (e *parquetEncoder) row(text []string, at time.Time, numbers []float64) error {
+	first := len(e.values)
+	add := func(v parquet.Value, defined int) {
+		e.values = append(e.values, v.Level(0, defined, len(e.values)-first))
+	}
+	for _, s := range text {
+		add(parquet.ByteArrayValue([]byte(strings.ToValidUTF8(s, "\ufffd"))), 0)
+	}
+	if e.times {
+		add(parquet.Int64Value(at.UnixMilli()), 0)
+	}
+	for _, x := range numbers {
+		if math.IsNaN(x) {
+			add(parquet.NullValue(), 0)
+		} else {
+			add(parquet.DoubleValue(x), 1)
+		}
+	}
+	if len(e.values) < batchValues {
+		return nil
+	}
+	return e.writeBatch()
+}
+
+func (e *parquetEncoder) writeBatch() error {
+	for row := range slices.Chunk(e.values, e.width) {
+		e.rows = append(e.rows, row)
+	}
+	_, err := e.w.WriteRows(e.rows)
+	e.values, e.rows = e.values[:0], e.rows[:0]
+	return err
+}
+
+func (e *parquetEncoder) finish() error {
+	if err := e.writeBatch(); err != nil {
+		return err
+	}
+	return e.w.Close()
+}
