@@ -69,7 +69,8 @@ func (a *Axis) cover(e extent, vertical bool) extent {
 		}
 	}
 	if a.Log {
-		return extent{max(math.Exp(e.min), 1e-305), min(math.Exp(e.max), 1e305)}
+		const rounding = 1e-9 // must not push an end's tick off the axis
+		return extent{max(math.Exp(e.min-rounding), 1e-305), min(math.Exp(e.max+rounding), 1e305)}
 	}
 	return e
 }
@@ -89,9 +90,9 @@ func (a *Axis) apply(dst *plot.Axis, e extent, length vg.Length, vertical bool) 
 	}
 
 	var ticks []Tick
-	most := max(3, float64(length)/60)
+	most := max(5, float64(length)/60)
 	if vertical {
-		most = max(4, float64(length)/32)
+		most = max(4, float64(length)/27)
 	}
 	switch {
 	case a.Ticks != nil:

@@ -30,7 +30,8 @@ const (
 	Red    Colour = 0xb8323c
 	Grey   Colour = 0x8d96a3
 	Ink    Colour = 0x1b2430
-	Pale   Colour = 0xc4dbf6 // for bands and bars behind lines
+	Pale   Colour = 0xc4dbf6 // for bands behind lines
+	Soft   Colour = 0x8fb9ec // for bars behind lines
 
 	labelColour Colour = 0x566171
 	gridColour  Colour = 0xe4e8ee

@@ -2,6 +2,9 @@ package command
 
 import (
 	"math"
+	"os"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -68,6 +71,33 @@ func TestForecastsOnStandardOutputStayClean(t *testing.T) {
 	wantWords(t, o.stderr, "RMSE", "naive")
 }
 
+func TestNotes(t *testing.T) {
+	data := parseSheet(t, hourly(120))
+	data[len(data)-1][1], data[len(data)-2][1] = "0", "0"
+	const realised = "perfect weather forecast"
+	wantWords(t, succeed(t, data.String(), "backtest - --target demand --covariates temperature").stdout, realised, "zero actuals: 2 of the 720")
+	if out := succeed(t, data.String(), "backtest - --target demand").stdout; strings.Contains(out, realised) {
+		t.Errorf("with no covariate:\n%s", out)
+	}
+}
+
+func TestSearchOverWindowsAndOrders(t *testing.T) {
+	const flags = " - --target demand --covariates temperature --model paper --lambda 1,100 --valid-from 2021-03-15"
+	data, report := hourly(140), tempPath(t, "report.html")
+	got := succeed(t, data, "backtest"+flags+" --window 1d..3d,6 --order 2..3 --json --report", report).json(t)
+	grid := got["grid"].([]any)
+	best := slices.MinFunc(grid, func(a, b any) int {
+		return int(math.Copysign(1, a.(map[string]any)["rmse"].(float64)-b.(map[string]any)["rmse"].(float64)))
+	}).(map[string]any)
+	if len(grid) != 4*2*2 || got["window"] != best["window"] || got["order"] != best["order"] || got["lambda"] != best["lambda"] {
+		t.Errorf("of %d trials the best is %v, but the result is %v", len(grid), best, got)
+	}
+	wantWords(t, readFile(t, report), "Validation RMSE by window", "order 3", ">6h<")
+	for _, command := range []string{"backtest", "fit --out " + os.DevNull} {
+		wantWords(t, succeed(t, data, command+flags+" --window 1d,2d --order 2,3").stdout, "order 3", "\n2d ", " *")
+	}
+}
+
 func TestDemo(t *testing.T) {
 	t.Chdir(t.TempDir())
 	o := succeed(t, "", "demo --json --data load.csv")
@@ -76,6 +106,7 @@ func TestDemo(t *testing.T) {
 	if rmse, naive := demo["rmse"].(float64), demo["naive"].(map[string]any)["rmse"].(float64); rmse >= naive {
 		t.Errorf("RMSE %v, naive %v", rmse, naive)
 	}
+	wantWords(t, readFile(t, "sigcast-demo.html"), "synthetic", "A winter week")
 	again := succeed(t, "", "backtest load.csv --target demand --covariates temperature --holidays holiday --json").json(t)
 	if diff := cmp.Diff(demo, again); diff != "" {
 		t.Errorf("the saved data score differently:\n%s", diff)

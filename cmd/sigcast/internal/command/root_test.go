@@ -27,6 +27,12 @@ func TestWrongUsage(t *testing.T) {
 		"backtest - --target y --covariates x,x":                      "twice",
 		"backtest - --target y --forecasts f.npy":                     ".npy",
 		"backtest - --target y --forecasts - --json":                  "standard output",
+		"backtest - --target y --model auto --window 9d":              "--model paper",
+		"backtest - --target y --model paper --window 9d..2d":         "ends before",
+		"backtest - --target y --model paper --level 80":              "no intervals",
+		"backtest - --target y --level 100":                           "--level",
+		"backtest - --target y --holidays XX":                         "FR",
+		"backtest - --target y --forecasts same --report same":        "two outputs",
 		"fit - --target y":                                            "--out",
 		"predict model":                                               "FILE",
 		"features - --window 2 --order 2":                             "--covariates",
@@ -57,6 +63,7 @@ func TestOutputsNeverReplaceInputs(t *testing.T) {
 	path := tempFile(t, "load.csv", data)
 	for _, line := range []string{
 		"backtest --target demand --forecasts",
+		"backtest --target demand --report",
 		"fit --target demand --out",
 		"features --covariates demand --window 2 --order 2 --out",
 		"predict model --out",

@@ -49,7 +49,7 @@ func (r *report) errorsBy(name string, axis chart.Axis, n int, group func(time.T
 		rmse[i], bias[i] = g.rms(), g.value()
 	}
 	return page.Figure{Width: page.Third, Chart: &chart.Chart{Title: "By " + name, X: axis, Series: []chart.Series{
-		{Name: "RMSE", Kind: chart.Bars, Colour: chart.Blue, Y: rmse},
+		{Name: "RMSE", Kind: chart.Bars, Colour: chart.Soft, Y: rmse},
 		{Name: "bias", Kind: chart.Marked, Colour: chart.Orange, Y: bias},
 	}}}
 }

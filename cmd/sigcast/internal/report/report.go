@@ -27,10 +27,7 @@ type Backtest struct {
 
 // HTML returns the report as one self-contained page.
 func (b *Backtest) HTML() ([]byte, error) {
-	r := &report{Backtest: b, info: b.Result.Model.Info(), wall: make([]time.Time, len(b.Result.Forecast))}
-	for i := range r.wall {
-		r.wall[i] = r.wallAt(b.Result.First + i)
-	}
+	r := newReport(b)
 	weeks := r.weeks()
 	p := page.Page{
 		Title:    "Backtest of " + b.Subject,
@@ -50,6 +47,14 @@ type report struct {
 	wall []time.Time // the local clock, labelled UTC, at each row of the test period
 }
 
+func newReport(b *Backtest) *report {
+	r := &report{Backtest: b, info: b.Result.Model.Info(), wall: make([]time.Time, len(b.Result.Forecast))}
+	for i := range r.wall {
+		r.wall[i] = r.wallAt(b.Result.First + i)
+	}
+	return r
+}
+
 func (r *report) wallAt(row int) time.Time {
 	t := r.Series.Time(row).UTC()
 	return t.Add(r.Series.Calendar(t).Offset)
@@ -60,11 +65,23 @@ func (r *report) length(steps int) string { return span.Format(time.Duration(ste
 func (r *report) lead() string {
 	const layout = "2 January 2006"
 	text := fmt.Sprintf("%s forecasts from %s to %s, each made %s ahead by the %s model", count(r.Result.Scores.Rows),
-		r.wall[0].Format(layout), r.wall[len(r.wall)-1].Format(layout), r.length(r.info.Delay), r.info.Kind)
+		r.wall[0].Format(layout), r.wall[len(r.wall)-1].Format(layout), inWords(r.length(r.info.Delay)), r.info.Kind)
 	if len(r.info.Covariates) > 0 {
 		text += " with " + strings.Join(r.info.Covariates, ", ")
 	}
 	return text + "."
+}
+
+// inWords spells out a span of whole days or hours.
+func inWords(length string) string {
+	n, unit := length[:len(length)-1], map[byte]string{'d': "day", 'h': "hour"}[length[len(length)-1]]
+	switch {
+	case unit == "":
+		return length
+	case n == "1":
+		return "one " + unit
+	}
+	return n + " " + unit + "s"
 }
 
 func count(n int) string { return chart.Number(float64(n), 1) }
