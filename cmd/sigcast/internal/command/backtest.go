@@ -62,7 +62,9 @@ func (b *backtestFlags) run(cmd *cobra.Command, files []string) error {
 	if err := b.checkOutputs(files); err != nil {
 		return err
 	}
-	in, err := input.Read(cmd.Context(), b.data.read, b.data.request(cmd, files))
+	req := b.data.request(cmd, files)
+	req.ForecastFrom = testStart(b.testFrom)
+	in, err := input.Read(cmd.Context(), b.data.read, req)
 	if err != nil {
 		return err
 	}

@@ -55,7 +55,9 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
 	if err := f.check(cmd, files); err != nil {
 		return err
 	}
-	in, err := input.Read(cmd.Context(), f.data.read, f.data.request(cmd, files))
+	req := f.data.request(cmd, files)
+	req.ForecastFrom = afterLastTarget
+	in, err := input.Read(cmd.Context(), f.data.read, req)
 	if err != nil {
 		return err
 	}

@@ -53,7 +53,7 @@ func (p *predictFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	req := p.data.request(cmd, args[1:])
-	req.Step = info.Step
+	continueModel(&req, info)
 	in, err := input.Read(cmd.Context(), p.data.read, req)
 	if err != nil {
 		return err

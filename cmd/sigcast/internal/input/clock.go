@@ -6,6 +6,8 @@ import (
 	"sort"
 	"time"
 	_ "time/tzdata" // Zones work on machines that have no database.
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 )
 
 // A Zone is a named time zone, or none. A *Zone is a flag value.
@@ -33,6 +35,9 @@ func (z Zone) String() string {
 	return z.location.String()
 }
 
+// Location returns the zone, or nil for none.
+func (z Zone) Location() *time.Location { return z.location }
+
 // Type implements pflag.Value.
 func (*Zone) Type() string { return "name" }
 
@@ -43,6 +48,7 @@ type Clock struct {
 	layout   string
 	absolute bool
 	zone     *time.Location // nil if none was named
+	inZone   bool           // every written offset is the zone's
 	changes  []change       // of the written offset, in time order; never empty
 }
 
@@ -61,8 +67,12 @@ func (c *Clock) written(t time.Time) change {
 	return c.changes[sort.Search(len(c.changes)-1, func(i int) bool { return c.changes[i+1].unix > unix })]
 }
 
-// AppendTime appends t the way the files write times.
+// AppendTime appends t the way the files write times. If they follow the
+// zone's offsets, so do times beyond their end.
 func (c *Clock) AppendTime(dst []byte, t time.Time) []byte {
+	if c.inZone {
+		return t.In(c.zone).AppendFormat(dst, c.layout)
+	}
 	return t.In(c.written(t).location).AppendFormat(dst, c.layout)
 }
 
@@ -89,6 +99,32 @@ func (c *Clock) Wall(t time.Time) time.Time {
 	return t.UTC().Add(offset)
 }
 
+// Instant returns the moment that t stands for, which is unknown on a wall
+// clock without a zone. A reading that the clock shows twice, or skips, is
+// taken as summer time.
+func (c *Clock) Instant(t time.Time) (_ time.Time, known bool) {
+	if c.absolute || c.zone == nil {
+		return t, c.absolute
+	}
+	before, after := offsetsAround(t.Unix(), c.zone)
+	summer, winter := max(before, after), min(before, after)
+	offset := summer
+	if offsetAt(t.Unix()-summer, c.zone) != summer && offsetAt(t.Unix()-winter, c.zone) == winter {
+		offset = winter
+	}
+	return time.Unix(t.Unix()-offset, 0).UTC(), true
+}
+
+func offsetAt(unix int64, zone *time.Location) int64 {
+	_, seconds := time.Unix(unix, 0).In(zone).Zone()
+	return int64(seconds)
+}
+
+// offsetsAround returns the zone's offsets a day before and a day after a time.
+func offsetsAround(unix int64, zone *time.Location) (before, after int64) {
+	return offsetAt(unix-cell.Day, zone), offsetAt(unix+cell.Day, zone)
+}
+
 // inZone returns the instant at which the zone's clock reads as wall does in UTC.
 func inZone(wall time.Time, zone *time.Location) time.Time {
 	year, month, day := wall.UTC().Date()
@@ -96,16 +132,35 @@ func inZone(wall time.Time, zone *time.Location) time.Time {
 	return time.Date(year, month, day, hour, minute, second, 0, zone)
 }
 
+// newClock returns the clock of rows, which are in time order.
+func newClock(rows []row, style cell.Style, zone *time.Location) *Clock {
+	c := &Clock{layout: style.Layout(), absolute: style.Absolute(), zone: zone, inZone: zone != nil && style.Suffix == '+'}
+	for i, r := range rows {
+		first := i == 0 || r.offset != rows[i-1].offset
+		if first {
+			location := time.UTC
+			if r.offset != 0 {
+				location = time.FixedZone("", int(r.offset))
+			}
+			c.changes = append(c.changes, change{r.unix, time.Duration(r.offset) * time.Second, location})
+		}
+		if c.inZone && (first || i%32 == 0 || i == len(rows)-1) {
+			c.inZone = offsetAt(r.unix, zone) == int64(r.offset)
+		}
+	}
+	return c
+}
+
 // A Date is a time given on the command line, or none. A *Date is a flag value.
 type Date struct {
 	text  string
-	stamp stamp
+	stamp cell.Stamp
 }
 
 // Set implements pflag.Value.
 func (d *Date) Set(text string) error {
-	st, ok := parseTime([]byte(text))
-	if !ok {
+	st, ok := cell.Time([]byte(text), 0)
+	if !ok || st.Open != 0 || cell.IsNumeric([]byte(text)) && len(text) != len("20150131") {
 		return errors.New("want a date such as 2015-01-31, or a time such as 2015-01-31T18:30")
 	}
 	*d = Date{text, st}
@@ -118,11 +173,14 @@ func (d Date) String() string { return d.text }
 // Type implements pflag.Value.
 func (*Date) Type() string { return "date" }
 
+// WholeDay reports whether d was given without a time of day.
+func (d Date) WholeDay() bool { return d.stamp.Style.Parts == 0 }
+
 // Time places d on the clock's scale, reading it as local time unless it has
 // an offset. It returns the zero time if d was never set.
 func (c *Clock) Time(d Date) (time.Time, error) {
-	t := time.Unix(d.stamp.unix, 0).UTC()
-	switch given := d.stamp.style.absolute(); {
+	t := time.Unix(d.stamp.Unix, 0).UTC()
+	switch given := d.stamp.Style.Absolute(); {
 	case d.text == "":
 		return time.Time{}, nil
 	case given == c.absolute:

@@ -1,107 +1,279 @@
 package input
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"math"
+	"slices"
 	"time"
 
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/span"
 )
 
-const (
-	maxRows  = 20_000_000
-	maxYears = 250 // A time.Duration holds 292.
-)
-
-// grid lays the rows, which must be in time order, on a regular grid. It
-// returns the series without its columns, and one column for each of t.names.
-func (t *table) grid(step time.Duration, zone Zone, notes io.Writer) (*Series, [][]float64, error) {
-	seconds, err := t.step(int64(step / time.Second))
-	if err != nil {
-		return nil, nil, err
+// givenStep returns the step in seconds if the command or the user gave one, or else 0.
+func (j *job) givenStep() int64 {
+	if j.req.Step > 0 {
+		return int64(max(j.req.Step/time.Second, 1))
 	}
-	first, last := t.rows[0], t.rows[len(t.rows)-1]
-	if length := last.unix - first.unix; length/seconds >= maxRows || length > maxYears*365*86400 {
-		return nil, nil, fmt.Errorf("%s is more than %d steps or %d years after the first row", t.place(last), maxRows, maxYears)
-	}
-	s := &Series{
-		Step:  time.Duration(seconds) * time.Second,
-		Len:   int((last.unix-first.unix)/seconds) + 1,
-		Clock: t.clock(zone),
-	}
-	s.Start = time.Unix(first.unix, 0).In(s.Clock.changes[0].location)
-	columns := make([][]float64, len(t.names))
-	for j := range columns {
-		columns[j] = make([]float64, s.Len)
-		for i := range columns[j] {
-			columns[j][i] = math.NaN()
-		}
-	}
-	at := 0
-	for i, r := range t.rows {
-		since := r.unix - first.unix
-		for int64(at)*seconds < since {
-			at++
-		}
-		if int64(at)*seconds != since {
-			return nil, nil, fmt.Errorf("%s: the time is off the grid of %s steps from %s",
-				t.place(r), span.Format(s.Step), s.Clock.Format(s.Start))
-		}
-		for j, column := range columns {
-			column[at] = t.values[i*len(columns)+j]
-		}
-	}
-	if absent := s.Len - len(t.rows); absent > 0 {
-		fmt.Fprintf(notes, "%d of %d times have no row and count as missing\n", absent, s.Len)
-	}
-	return s, columns, nil
+	return int64(j.opt.Step.Duration() / time.Second)
 }
 
-// step checks the order of the rows and returns known, or if that is 0 the
-// commonest number of seconds between them.
-func (t *table) step(known int64) (int64, error) {
-	counts := map[int64]int{}
-	var gap int64
-	run := 0
-	for i, r := range t.rows[1:] {
-		d := r.unix - t.rows[i].unix
-		if d <= 0 {
-			return 0, fmt.Errorf("%s: the time is not after that of %s", t.place(r), t.place(t.rows[i]))
-		}
-		if d != gap {
-			counts[gap] += run
-			gap, run = d, 0
-		}
-		run++
+// mod returns the remainder that is never negative.
+func mod(a, b int64) int64 { return (a%b + b) % b }
+
+// local returns the reading of the local clock at a row's time.
+func (r *records) local(at row) int64 {
+	if zone := r.opt.Zone.location; zone != nil && r.style.Absolute() {
+		return at.unix + offsetAt(at.unix, zone)
 	}
-	counts[gap] += run
-	if known > 0 {
-		return known, nil
-	}
-	for d, n := range counts {
-		if n > counts[gap] || n == counts[gap] && d < gap {
-			gap = d
-		}
-	}
-	if gap == 0 {
-		return 0, errors.New("one row is too few to find the time step")
-	}
-	return gap, nil
+	return at.unix + int64(at.offset)
 }
 
-func (t *table) clock(zone Zone) *Clock {
-	c := &Clock{layout: t.style.layout(), absolute: t.style.absolute(), zone: zone.location}
-	for i, r := range t.rows {
-		if i > 0 && r.offset == t.rows[i-1].offset {
+// chooseScale moves times with offsets to the wall clock if their steps are
+// even only there, as those of local days are.
+func (r *records) chooseScale() {
+	if !r.style.Absolute() || r.req.Scale == AbsoluteScale || r.style.Suffix == 'Z' && r.opt.Zone.location == nil {
+		return
+	}
+	step := r.givenStep()
+	if step == 0 {
+		step = r.commonestStep(func(int) bool { return true })
+	}
+	if step <= 3600 {
+		return
+	}
+	if step == cell.Day-3600 || step == cell.Day+3600 {
+		step = cell.Day
+	}
+	even, evenLocally, origin := true, true, r.local(r.rows[0])
+	for _, at := range r.rows {
+		even = even && (at.unix-r.rows[0].unix)%step == 0
+		evenLocally = evenLocally && (r.local(at)-origin)%step == 0
+	}
+	localDays := step%cell.Day == 0 && origin%cell.Day == 0
+	binned := r.opt.Step.Given() && r.opt.merge() != ""
+	if r.req.Scale != WallScale && !binned && (!evenLocally || even && !localDays) {
+		return
+	}
+	for i, at := range r.rows {
+		r.rows[i].unix, r.rows[i].offset = r.local(at), 0
+	}
+	r.style.Suffix = 0
+	r.sort()
+	r.notes.remark("steps of %s follow the local clock, so times are taken without their offsets", span.Format(time.Duration(step)*time.Second))
+}
+
+// bin moves each row back to the start of its step, if --step and --merge ask
+// for it. Steps are counted from the first local midnight.
+func (r *records) bin() {
+	if !r.opt.Step.Given() || r.opt.merge() == "" {
+		return
+	}
+	step, origin := r.givenStep(), r.rows[0].unix-mod(r.local(r.rows[0]), cell.Day)
+	for i, at := range r.rows {
+		if late := (at.unix - origin) % step; late != 0 {
+			r.notes.add("rows moved back to the start of their step", 1, func() string { return r.place(at) })
+			r.rows[i].unix -= late
+		}
+	}
+}
+
+// commonestStep returns the commonest number of seconds between neighbours
+// among the rows that count, or 0 if there are not two times.
+func (r *records) commonestStep(counts func(row int) bool) int64 {
+	votes := map[int64]int{}
+	var step int64
+	run, previous := 0, -1
+	for i := range r.rows {
+		if !counts(i) {
 			continue
 		}
-		location := time.UTC
-		if r.offset != 0 {
-			location = time.FixedZone("", int(r.offset))
+		if previous >= 0 && r.rows[i].unix != r.rows[previous].unix {
+			if d := r.rows[i].unix - r.rows[previous].unix; d != step {
+				votes[step] += run
+				step, run = d, 0
+			}
+			run++
 		}
-		c.changes = append(c.changes, change{r.unix, time.Duration(r.offset) * time.Second, location})
+		previous = i
 	}
-	return c
+	votes[step] += run
+	return winner(votes)
+}
+
+// winner returns the least of the keys with the most votes.
+func winner(votes map[int64]int) (best int64) {
+	most := 0
+	for key, n := range votes {
+		if n > most || n == most && key < best {
+			best, most = key, n
+		}
+	}
+	return best
+}
+
+// sets reports whether a row has a say in the grid: it has a target, or where
+// none is asked for, any value.
+func (r *records) sets(row int) bool {
+	for k := range r.columns {
+		if known := !isNaN(r.columns[k].values[row]); known || r.req.Target != "" {
+			return known
+		}
+	}
+	return false
+}
+
+// findStep returns the seconds between the times of the grid.
+func (r *records) findStep() (int64, error) {
+	if step := r.givenStep(); step > 0 {
+		return step, nil
+	}
+	step := r.commonestStep(func(int) bool { return true })
+	if step == 0 {
+		return 0, fmt.Errorf("%s: one row is too few to find the time step", r.place(r.rows[0]))
+	}
+	// The target may be on every second row, as RTE's is. Chance holes keep to no such beat.
+	if coarse := r.commonestStep(r.sets); coarse != step && coarse > 0 {
+		votes, all := r.phases(coarse)
+		if all >= 6 && 10*votes[winner(votes)] > 9*all {
+			return coarse, nil
+		}
+	}
+	return step, nil
+}
+
+// phases counts the rows that have a say in the grid by where they fall within a step.
+func (r *records) phases(step int64) (votes map[int64]int, all int) {
+	votes = map[int64]int{}
+	for i, at := range r.rows {
+		if r.sets(i) {
+			votes[mod(at.unix, step)]++
+			all++
+		}
+	}
+	return votes, all
+}
+
+// align drops the rows that are off the grid and have no say in it. Any other
+// row off the grid is an error.
+func (r *records) align(step int64) error {
+	even := true
+	for i := 1; i < len(r.rows) && even; i++ {
+		d := r.rows[i].unix - r.rows[i-1].unix
+		even = d == step || d%step == 0
+	}
+	if even {
+		return nil
+	}
+	votes, all := r.phases(step)
+	phase := winner(votes)
+	if all == 0 { // Only times to forecast: prefer the round ones.
+		round := slices.IndexFunc(r.rows, func(at row) bool { return r.local(at)%step == 0 })
+		phase = mod(r.rows[max(round, 0)].unix, step)
+	}
+	kept := 0
+	for i, at := range r.rows {
+		switch {
+		case mod(at.unix, step) == phase:
+			r.move(kept, i)
+			kept++
+		case r.sets(i):
+			return r.offGrid(at, step)
+		default:
+			r.notes.add("rows between the steps left out, having no value to set a finer step", 1, func() string { return r.place(at) })
+		}
+	}
+	r.truncate(kept)
+	return nil
+}
+
+func (r *records) offGrid(at row, step int64) error {
+	advice := "--step sets the step, and with --merge puts finer rows together"
+	switch {
+	case step >= 28*cell.Day:
+		advice = "months and years are not even steps"
+	case step > 3600 && r.style.Suffix == 'Z' && r.opt.Zone.location == nil:
+		advice = "if the steps follow a local clock, name it with --zone; " + advice
+	}
+	return fmt.Errorf("%s: %s is off the grid of %s steps that the other rows keep to; %s",
+		r.place(at), r.format(at), span.Format(time.Duration(step)*time.Second), advice)
+}
+
+// checkSpan refuses a grid that is too long, or that a stray row would stretch.
+func (r *records) checkSpan(step int64) error {
+	widest := 0 // the row after the longest gap
+	var gap int64
+	for i := 1; i < len(r.rows); i++ {
+		if d := r.rows[i].unix - r.rows[i-1].unix; d > gap {
+			widest, gap = i, d
+		}
+	}
+	if widest == 0 {
+		return nil
+	}
+	stray, rest, strays := r.rows[widest], r.rows[widest-1], len(r.rows)-widest
+	if widest < strays {
+		stray, rest, strays = rest, stray, widest
+	}
+	length := r.rows[len(r.rows)-1].unix - r.rows[0].unix
+	const year = 365 * cell.Day
+	var fault string
+	switch steps := length / step; {
+	case length > maxYears*year:
+		fault = fmt.Sprintf("the times span more than the limit of %d years", maxYears)
+	case steps >= int64(r.rowLimit()):
+		fault = fmt.Sprintf("the times span more than the limit of %d steps of %s", r.rowLimit(), span.Format(time.Duration(step)*time.Second))
+	case steps > 100_000 && steps/100 > int64(len(r.rows)):
+		fault = fmt.Sprintf("over 99%% of the steps of %s would have no row", span.Format(time.Duration(step)*time.Second))
+	case strays <= 2 && len(r.rows) > 10*strays && gap > 2*year && gap > 100*step:
+		fault = "its year looks mistyped"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%s: %s is %.0f days from %s (%s), with no row between: %s",
+		r.place(stray), r.format(stray), float64(gap)/cell.Day, r.format(rest), r.place(rest), fault)
+}
+
+// grid lays the rows, which are in order and have different times, on a regular grid.
+func (r *records) grid() (*Series, error) {
+	step, err := r.findStep()
+	if err == nil {
+		err = r.align(step)
+	}
+	if err == nil {
+		err = r.checkSpan(step)
+	}
+	if err != nil {
+		return nil, err
+	}
+	first := r.rows[0].unix
+	s := &Series{
+		Step:  time.Duration(step) * time.Second,
+		Len:   int((r.rows[len(r.rows)-1].unix-first)/step) + 1,
+		Clock: newClock(r.rows, r.style, r.opt.Zone.location),
+	}
+	s.Start = time.Unix(first, 0).In(s.Clock.changes[0].location)
+	r.notes.add("times that have no row and count as missing", s.Len-len(r.rows), func() string {
+		i := 1
+		for r.rows[i].unix == first+int64(i)*step {
+			i++
+		}
+		return s.Clock.Format(s.Time(i))
+	})
+	columns := make([][]float64, len(r.columns))
+	for k := range columns {
+		if columns[k] = r.columns[k].values; s.Len > len(r.rows) {
+			columns[k] = slices.Repeat([]float64{math.NaN()}, s.Len)
+			for i, x := range r.columns[k].values {
+				columns[k][(r.rows[i].unix-first)/step] = x
+			}
+		}
+	}
+	if r.req.Target != "" {
+		s.Target, columns = columns[0], columns[1:]
+	}
+	if s.Covariates = columns[:len(r.req.Covariates)]; r.req.Holiday != "" {
+		s.Holiday = columns[len(r.req.Covariates)]
+	}
+	return s, nil
 }

@@ -1,41 +1,54 @@
 // Package input reads tables into series on a regular time grid. Every command
-// gets its data through Read.
+// gets its data through Read, or through a Fleet where a file holds many series.
+//
+// A scanner takes each file's rows into records. These are put in order, rid
+// of repeats and laid on a grid, and then short gaps are filled. What cannot be
+// read in one way only is an error, and every repair is counted in a note.
 package input
 
 import (
 	"context"
-	"fmt"
 	"io"
-	"os"
 	"time"
-
-	"github.com/spf13/pflag"
 )
 
 // Stdin is the file name that stands for standard input.
 const Stdin = "-"
 
-// Options say how files are read. The zero value reads a tidy file.
-type Options struct {
-	Time string // name of the time column; "" finds it
-	Zone Zone   // the local clock
-}
+// Limits on one series.
+const (
+	maxRows   = 20_000_000 // read, and on the grid
+	maxValues = 1 << 27    // rows × columns
+	maxYears  = 250        // A time.Duration holds 292.
+)
 
-// AddFlags registers a flag for each option.
-func (o *Options) AddFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&o.Time, "time", "", "`column` of times, where it is not obvious")
-	flags.Var(&o.Zone, "zone", "time zone of the local clock, such as Europe/Paris (default: the file's own clock)")
-}
+// A Scale is what times are measured on.
+type Scale int
+
+// The scales.
+const (
+	AnyScale Scale = iota
+	WallScale
+	AbsoluteScale
+)
 
 // A Request says what a command wants from its files.
 type Request struct {
 	Files      []string      // read as one table
 	Stdin      io.Reader     // the file called Stdin
+	Copies     *Copies       // if not nil, lets pipes be read again
 	Notes      io.Writer     // gets a line for each kind of gap or repair
 	Target     string        // "" for none
 	Covariates []string      // may be empty
 	Holiday    string        // a column of 0 and 1; "" for none
 	Step       time.Duration // 0 finds it from the times
+	Scale      Scale         // a saved model's; it matters for daily rows with offsets, which could take either
+
+	// ForecastFrom, if not nil, returns the first time that will be forecast.
+	// A covariate's gap that is still open then, or opens later, keeps the last
+	// value before it: interpolation would look beyond the time forecast. The
+	// series that it is given has its gaps still empty.
+	ForecastFrom func(*Series) time.Time
 }
 
 // columns lists the target, the covariates and the holiday column, in that order.
@@ -66,43 +79,67 @@ type Series struct {
 // Time returns the time of a row, which may lie outside the series.
 func (s *Series) Time(row int) time.Time { return s.Start.Add(time.Duration(row) * s.Step) }
 
-// Read reads the files of req. Its errors name the file and the line at fault.
+// Known returns the number of rows up to the last known target.
+func (s *Series) Known() int {
+	n := len(s.Target)
+	for n > 0 && isNaN(s.Target[n-1]) {
+		n--
+	}
+	return n
+}
+
+// A job is what one reading of some files shares. It does not change once
+// series are being handed out.
+type job struct {
+	opt    Options
+	req    Request
+	names  []string // of the columns of numbers
+	series string   // the column that names the series; "" if there is one
+}
+
+func newJob(opt Options, req Request, series string) *job {
+	return &job{opt: opt, req: req, names: req.columns(), series: series}
+}
+
+// Read reads the files of req. Its errors name the file and the line at fault,
+// and the flag that settles the matter if there is one.
 func Read(ctx context.Context, opt Options, req Request) (*Series, error) {
-	t := &table{timeName: opt.Time, names: req.columns()}
+	j := newJob(opt, req, "")
+	r := j.newRecords()
 	for _, name := range req.Files {
-		if err := readFile(ctx, t, name, req.Stdin); err != nil {
+		if err := j.readFile(ctx, name, r); err != nil {
 			return nil, err
 		}
 	}
-	s, columns, err := t.grid(req.Step, opt.Zone, req.Notes)
-	if err != nil {
-		return nil, err
+	s, err := r.series()
+	if err == nil {
+		r.notes.print(req.Notes)
 	}
-	if req.Target != "" {
-		s.Target, columns = columns[0], columns[1:]
-	}
-	s.Covariates = columns[:len(req.Covariates)]
-	if req.Holiday != "" {
-		s.Holiday = columns[len(req.Covariates)]
-	}
-	return s, nil
+	return s, err
 }
 
-func readFile(ctx context.Context, t *table, name string, stdin io.Reader) error {
-	if name == Stdin {
-		return t.readCSV(ctx, "standard input", stdin, 0)
-	}
-	f, err := os.Open(name)
+func (j *job) readFile(ctx context.Context, name string, r *records) error {
+	s, err := j.open(ctx, name, &r.notes)
 	if err != nil {
 		return err
 	}
-	defer f.Close() //nolint:errcheck // Only read.
-	info, err := f.Stat()
-	if err != nil {
+	defer s.table.Close()
+	if len(j.opt.Where) == 0 {
+		r.reserve(min(s.table.Rows+s.table.Rows/16, 1<<22))
+	}
+	if err := s.selectColumns(); err != nil {
 		return err
 	}
-	if info.IsDir() {
-		return fmt.Errorf("%s is a directory: name the files in it", name)
+	for r.err == nil && s.next() {
+		s.take(r)
 	}
-	return t.readCSV(ctx, name, f, info.Size())
+	if r.err == nil && s.err == nil {
+		r.endFile()
+	}
+	if r.err != nil {
+		return r.err
+	}
+	return s.finish()
 }
+
+func isNaN(x float64) bool { return x != x }

@@ -3,10 +3,8 @@ package input
 import (
 	"io"
 	"math"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -96,28 +94,14 @@ func TestErrorsNameThePlace(t *testing.T) {
 		start + "2020-01-02,abc":      `line 3: "abc" in column "y"`,
 		start + "2020-01-02,Inf":      "line 3",
 		start + "2020-01-02":          "line 3: 1 fields",
-		start + "2020-01-01,2":        "line 3: the time is not after",
+		start + "2020-01-01,2":        "--merge",
 		start + "2020-01-02T00:00Z,2": "mixed",
 		start + "2020-01-02,\"2":      "line 3: unbalanced",
-		start + "9020-01-02,2":        "line 3 is more than",
-		start + "2020-01-03,2\n2020-01-05,2\n2020-01-06,2": "line 5: the time is off the grid of 2d",
+		start + "9020-01-02,2":        "line 3: \"9020-01-02\" is not a time",
+		start + "2020-01-03,2\n2020-01-05,2\n2020-01-06,2": "line 5: 2020-01-06 is off the grid of 2d",
 	} {
 		if _, err := readText(t, Options{}, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
-		}
-	}
-}
-
-func TestNumbersAreThoseOfStrconv(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 100_000 {
-		text := make([]byte, 1+random.IntN(19))
-		for i := range text {
-			text[i] = "01234567890123456789012345678.-"[random.IntN(31)]
-		}
-		want, err := strconv.ParseFloat(string(text), 64)
-		if got, ok := parseNumber(text); ok != (err == nil) || ok && math.Float64bits(got) != math.Float64bits(want) {
-			t.Fatalf("%s gave %v, %v; want %v, %v", text, got, ok, want, err)
 		}
 	}
 }

@@ -85,6 +85,14 @@ func (s Span) Steps(step time.Duration) (int, error) {
 	return int(s.duration / step), nil
 }
 
+// WholeSteps returns how many whole steps fit in s.
+func (s Span) WholeSteps(step time.Duration) int {
+	return s.steps + int(min(s.duration/step, math.MaxInt32))
+}
+
+// Duration returns the length of s, or 0 if it is a count of steps.
+func (s Span) Duration() time.Duration { return s.duration }
+
 // String returns s in a form that Parse reads, and "" for the zero Span.
 func (s Span) String() string {
 	switch {

@@ -1,0 +1,295 @@
+package input
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
+)
+
+// Words in the names of columns, folded.
+var (
+	clockWords = strings.Fields("time hour hours hr he hhmm heure heures zeit uhrzeit stunde hora ora uur tijd tid")
+	timeWords  = append(strings.Fields("timestamp datetime date day ds dt ts t epoch unix stamp period interval mtu "+
+		"horodate horodatage jour datum tag zeitstempel fecha data dato settlementdate"), clockWords...)
+	startWords = strings.Fields("start begin beginning from debut anfang beginn von")
+	endWords   = strings.Fields("end ending to until fin ende bis")
+	plainWords = strings.Fields("utc gmt local cet cest of the de et s ms valid index level")
+	asideWords = strings.Fields("created updated modified issued issue published inserted loaded exported run")
+
+	partWords = [][]string{
+		{"year", "yyyy", "yr", "annee", "jahr", "ano"}, {"month", "mm", "mo", "mois", "monat", "mes"}, {"day", "dd", "dy", "jour", "tag", "dia"},
+	}
+	minuteWords = []string{"minute", "minutes", "min", "mn"}
+
+	utcName = regexp.MustCompile(`(^|[^a-z])(utc|gmt)( ?[+-] ?00?(:?00)?)? *($|[^a-z0-9 +-]| [a-z])|(time|date)utc$`)
+)
+
+func words(name string) []string {
+	return strings.FieldsFunc(cell.Fold(name), func(r rune) bool { return !unicode.IsLetter(r) })
+}
+
+func hasWord(name string, list []string) bool {
+	return slices.ContainsFunc(words(name), func(w string) bool { return slices.Contains(list, w) })
+}
+
+// timeliness is 3 for a name that says no more than "time", 2 for one that
+// says "end", 1 for one that says more, 0 for any other, and -1 for a time
+// that is about the row and not of it.
+func timeliness(name string) int {
+	folded, all := cell.Fold(name), slices.Concat(timeWords, startWords, endWords, plainWords)
+	switch plain := !slices.ContainsFunc(words(name), func(w string) bool { return !slices.Contains(all, w) }); {
+	case hasWord(name, asideWords):
+		return -1
+	case plain && hasWord(name, endWords):
+		return 2
+	case plain:
+		return 3
+	case hasWord(name, timeWords), hasWord(name, startWords), strings.Contains(folded, "time"), strings.Contains(folded, "date"):
+		return 1
+	}
+	return 0
+}
+
+// findTimes returns the columns of times that opt names, or else the likeliest
+// in the table's first rows, leaving out those that are taken.
+func findTimes(t *table.Table, opt *Options, taken []int, ns *notes) (*timeColumns, error) {
+	f := timeFinder{t, opt, taken}
+	if opt.Time != "" {
+		return f.named()
+	}
+	var found []survey
+	for i := range t.Header {
+		if s := f.survey(f.layout([]int{i}, nil)); !slices.Contains(taken, i) && s.plausible(t.Header[i], i) {
+			found = append(found, s)
+		}
+	}
+	if parts := f.dateParts(); parts != nil && !slices.ContainsFunc(found, func(s survey) bool { return !s.numeric }) {
+		found = []survey{f.survey(f.layout(parts, nil))}
+	}
+	if len(found) == 0 {
+		return f.lastResort()
+	}
+	for i, s := range found {
+		if clock := f.clockFor(s); clock != nil {
+			found[i] = f.survey(f.layout(s.date, clock))
+		}
+	}
+	slices.SortStableFunc(found, func(a, b survey) int { return slices.Compare(b.rank(t), a.rank(t)) })
+	best := found[0]
+	for _, rival := range found[1:] {
+		switch a, b := f.describe(best.timeColumns), f.describe(rival.timeColumns); {
+		case slices.Equal(best.stamps, rival.stamps) || slices.Equal(best.walls, rival.walls):
+		case slices.Equal(best.rank(t), rival.rank(t)):
+			return nil, fmt.Errorf("%s: the times could be those of %s or %s: choose with --time", t.Place().At(t.HeaderAt), a, b)
+		default:
+			ns.remark("times are read from %s, not %s; --time chooses", a, b)
+			return best.timeColumns, nil
+		}
+	}
+	return best.timeColumns, nil
+}
+
+type timeFinder struct {
+	t     *table.Table
+	opt   *Options
+	taken []int
+}
+
+func (f timeFinder) describe(c *timeColumns) string {
+	var names []string
+	for _, i := range c.columns() {
+		names = append(names, fmt.Sprintf("%.80q", f.t.Header[i]))
+	}
+	return strings.Join(names, " with ")
+}
+
+// named finds the columns of --time: TIME, DATE,HOUR[,MINUTE] or YEAR,MONTH,DAY[,HOUR[,MINUTE]].
+func (f timeFinder) named() (*timeColumns, error) {
+	names := []string{f.opt.Time}
+	if cell.Matches(f.t.Header, f.opt.Time) == nil {
+		names = strings.Split(f.opt.Time, ",")
+	}
+	var columns []int
+	for _, name := range names {
+		i, err := cell.Find(f.t.Header, name)
+		if err != nil {
+			return nil, fmt.Errorf("%s: --time: %w", f.t.Place().At(f.t.HeaderAt), err)
+		}
+		columns = append(columns, i)
+	}
+	switch n := len(columns); {
+	case n > 5:
+		return nil, fmt.Errorf("--time names %d columns: at most year, month, day, hour and minute", n)
+	case n > 3, n == 3 && f.survey(f.layout(columns[:1], nil)).read == 0:
+		return f.layout(columns[:3], columns[3:]), nil
+	case n == 1:
+		// A date that repeats cannot be all of the time.
+		if s := f.survey(f.layout(columns, nil)); s.repeats {
+			return f.layout(columns, f.clockFor(s)), nil
+		}
+	}
+	return f.layout(columns[:1], columns[1:]), nil
+}
+
+// lastResort returns the column most likely meant for times although its first
+// rows are not, so that the error can name a line.
+func (f timeFinder) lastResort() (*timeColumns, error) {
+	for i, name := range f.t.Header {
+		if timeliness(name) == 3 && hasWord(name, timeWords) && !slices.Contains(f.taken, i) {
+			return f.layout([]int{i}, nil), nil
+		}
+	}
+	return nil, fmt.Errorf("%s: no column of times among %.40q: --time names it",
+		f.t.Place().At(f.t.HeaderAt), f.t.Header[:min(len(f.t.Header), 20)])
+}
+
+// column returns the first free column called by one of names, or -1.
+func (f timeFinder) column(names []string) int {
+	for i, name := range f.t.Header {
+		if slices.Contains(names, cell.Fold(name)) && !slices.Contains(f.taken, i) {
+			return i
+		}
+	}
+	return -1
+}
+
+func (f timeFinder) dateParts() (columns []int) {
+	for _, names := range partWords {
+		columns = append(columns, f.column(names))
+	}
+	if slices.Contains(columns, -1) {
+		return nil
+	}
+	return columns
+}
+
+// clockFor returns the columns that give the time of day to a column of dates, if any do.
+func (f timeFinder) clockFor(dates survey) (best []int) {
+	if dates.clocked {
+		return nil
+	}
+	bestRank := 0
+	for i, name := range f.t.Header {
+		if slices.Contains(f.taken, i) || slices.Contains(dates.date, i) {
+			continue
+		}
+		written := slices.ContainsFunc(f.t.Sample, func(row table.Row) bool {
+			_, ok := cell.TimeOfDay(row.Cell(i))
+			return ok
+		})
+		rank := timeliness(name) + 2
+		named := rank >= 4 && (hasWord(name, clockWords) || written)
+		// One row to a date is daily data, whose "peak time" is not the row's time.
+		if !(dates.repeats && (written || hasWord(name, clockWords)) || named && (written || dates.read == 1)) || rank <= bestRank {
+			continue
+		}
+		clock := []int{i}
+		if minute := f.column(minuteWords); minute >= 0 && !written && f.layout(dates.date, clock).numbers == hours {
+			clock = append(clock, minute)
+		}
+		if 2*f.survey(f.layout(dates.date, clock)).read > dates.read {
+			best, bestRank = clock, rank
+		}
+	}
+	return best
+}
+
+// layout settles from the first rows how to read the given columns.
+func (f timeFinder) layout(date, clock []int) *timeColumns {
+	c := &timeColumns{date: date, clock: clock, form: f.opt.Dates, utc: f.opt.UTC, dayZero: f.t.DayZero}
+	for _, i := range c.columns() {
+		c.utc = c.utc || utcName.MatchString(cell.Fold(f.t.Header[i]))
+	}
+	var behind []int32 // the different negative offsets; a zone has two
+	for _, row := range f.t.Sample {
+		text := row.Cell(date[0])
+		if bytes.LastIndexByte(text, '-') > len("2015-01-31") && len(behind) <= 2 {
+			if st, ok := cell.Time(text, 0); ok && st.Offset < 0 && !slices.Contains(behind, st.Offset) {
+				behind = append(behind, st.Offset)
+			}
+		}
+		if len(clock) == 0 {
+			continue
+		}
+		if x, _ := cell.Number(row.Cell(clock[0])); x > 0 && x < 1 {
+			c.numbers = days
+		} else if x >= 100 || x >= 0 && len(wholeText(row.Cell(clock[0]))) == len("0030") {
+			c.numbers = hoursMinutes
+		}
+	}
+	c.interval = len(behind) > 2
+	return c
+}
+
+// A survey is what the first rows show of a way to read times.
+type survey struct {
+	*timeColumns
+	filled, read  int     // rows with something in the column, and with a time
+	stamps, walls []int64 // of those read
+	numeric       bool    // all are only digits
+	clocked       bool    // one is not at midnight
+	absolute      bool
+	repeats       bool
+	varies        bool
+	regular       bool // most are one step apart
+}
+
+func (f timeFinder) survey(c *timeColumns) survey {
+	s := survey{timeColumns: c, numeric: len(c.date) == 1}
+	for i := range f.t.Sample {
+		row := &f.t.Sample[i]
+		text := cell.Trim(row.Cell(c.date[0]))
+		if bytes.ContainsAny(text, "0123456789") {
+			s.filled++
+		}
+		st, ok := c.read(row)
+		if !ok {
+			continue
+		}
+		s.read++
+		s.numeric = s.numeric && cell.IsNumeric(text)
+		s.absolute = st.Style.Absolute()
+		s.clocked = s.clocked || (st.Unix+int64(st.Offset))%cell.Day != 0
+		st.Settle(st.Open & -st.Open) // Any order will do to compare columns.
+		s.stamps, s.walls = append(s.stamps, st.Unix), append(s.walls, st.Unix+int64(st.Offset))
+	}
+	distinct := slices.Compact(slices.Sorted(slices.Values(s.stamps)))
+	s.repeats, s.varies = 4*len(distinct) <= 3*s.read && s.read > 0, len(distinct) > 1
+	even := 0
+	for i := 2; i < len(distinct); i++ {
+		if distinct[i]-distinct[i-1] == distinct[i-1]-distinct[i-2] {
+			even++
+		}
+	}
+	s.regular = even > 0 && 2*even >= len(distinct)-2
+	return s
+}
+
+// plausible reports whether a column holds times. Many a reading is a valid
+// serial or epoch, so digits alone need a name for it, or first place and a beat.
+func (s survey) plausible(name string, column int) bool {
+	named := timeliness(name) > 0 && (timeliness(name) > 1 && len(words(name)) > 0 || s.regular || s.repeats)
+	return 2*s.read > s.filled && (!s.numeric || named || column == 0 && s.regular)
+}
+
+// rank orders the candidates, the likeliest highest.
+func (s survey) rank(t *table.Table) []int {
+	name := timeliness(t.Header[s.date[0]])
+	if len(s.date) == 3 {
+		name = 3
+	}
+	return []int{count(name >= 0), count(s.varies), count(s.clocked), name, count(s.absolute), count(!s.numeric)}
+}
+
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

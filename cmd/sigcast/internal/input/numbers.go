@@ -1,0 +1,136 @@
+package input
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
+)
+
+// marks are the decimal marks that some numbers prove.
+type marks struct{ point, comma bool }
+
+func (m *marks) add(more marks) { m.point, m.comma = m.point || more.point, m.comma || more.comma }
+
+// only returns the mark if there is exactly one, and otherwise 0.
+func (m marks) only() Mark {
+	switch {
+	case m.point == m.comma:
+		return 0
+	case m.point:
+		return '.'
+	}
+	return ','
+}
+
+// A column holds a value for each row, and what the current file has shown of
+// how it writes them.
+type column struct {
+	values []float64
+	shown
+}
+
+type shown struct {
+	first    [cell.MaybeComma + 1]example // of each notation
+	doubtful [2][]int32                   // the rows that are MaybePoint, and MaybeComma
+	hundreds bool                         // there is a whole number from 100 to 999
+}
+
+type example struct {
+	line int // 0 if there is none
+	text string
+}
+
+// takeNumber adds the current row's value to column k of r.
+func (s *scanner) takeNumber(r *records, k int) error {
+	c, text := &r.columns[k], s.row.Cell(s.numbers[k])
+	var x float64
+	var notation cell.Notation
+	if s.typed[k] {
+		if x, notation = s.row.Numbers[s.numbers[k]], cell.Whole; math.IsInf(x, 0) {
+			text, notation = fmt.Append(nil, x), cell.Invalid
+		}
+	} else {
+		x, notation = cell.Number(text)
+	}
+	if len(s.opt.Missing) > 0 && (slices.Contains(s.absent, x) || slices.Contains(s.opt.Missing, string(cell.Trim(text)))) {
+		x, notation = math.NaN(), cell.Missing
+	}
+	switch {
+	case notation == cell.Invalid:
+		return fmt.Errorf("%.40q in column %q is not a finite number; if it stands for a missing value, give it to --missing", text, s.names[k])
+	case notation == cell.Whole:
+		c.hundreds = c.hundreds || x >= 100 && x < 1000
+	case notation >= cell.MaybePoint:
+		rows := &c.doubtful[notation-cell.MaybePoint]
+		*rows = append(*rows, int32(len(c.values)))
+	}
+	if c.first[notation].line == 0 {
+		c.first[notation] = example{s.row.Line, string(cell.Trim(text))}
+		if s.table.Kind == table.Text { // Elsewhere a column of text says nothing of its neighbours.
+			s.file.marks.add(marks{notation == cell.Point, notation == cell.Comma})
+		}
+	}
+	c.values = append(c.values, x)
+	return nil
+}
+
+// settleNumbers finds the decimal mark of column k in the latest file, and
+// corrects the values that were waiting for it.
+func (r *records) settleNumbers(k int) error {
+	c, f, name := r.columns[k].shown, r.files[len(r.files)-1], r.names[k]
+	r.columns[k].shown = shown{}
+	point, comma := c.first[cell.Point], c.first[cell.Comma]
+	own, doubt := marks{point.line > 0, comma.line > 0}, c.first[cell.MaybePoint]
+	if doubt.line == 0 {
+		doubt = c.first[cell.MaybeComma]
+	}
+	mark := r.opt.Decimal
+	switch {
+	case mark == '.' && own.comma:
+		return fmt.Errorf("%s: %q in column %q does not fit --decimal point", f.At(comma.line), comma.text, name)
+	case mark == ',' && own.point && f.Kind == table.Text:
+		return fmt.Errorf("%s: %q in column %q does not fit --decimal comma", f.At(point.line), point.text, name)
+	case own.point && own.comma && doubt.line > 0:
+		return fmt.Errorf("%s: %q in column %q has two readings, as the column has both %q (line %d) and %q (line %d): use one decimal mark",
+			f.At(doubt.line), doubt.text, name, point.text, point.line, comma.text, comma.line)
+	case own.point && own.comma:
+		r.notes.remark("column %q has both decimal points and decimal commas", name)
+	}
+	if doubt.line == 0 {
+		return nil
+	}
+	if mark == 0 || f.Kind != table.Text && own.point {
+		mark = own.only()
+	}
+	if mark == 0 {
+		mark = f.marks.only()
+	}
+	if mark == 0 && r.assumePoint(f, &c) {
+		if mark = '.'; f.Kind == table.Text && f.separator != ',' {
+			r.notes.remark("the point in column %q is read as a decimal mark; --decimal comma makes it one of thousands", name)
+		}
+	}
+	if mark == 0 {
+		return fmt.Errorf("%s: in %q in column %q the sign could be a decimal mark or separate thousands: name the decimal mark with --decimal point or --decimal comma",
+			f.At(doubt.line), doubt.text, name)
+	}
+	grouped, values := c.doubtful[count(mark == '.')], r.columns[k].values
+	for _, i := range grouped {
+		values[i] = cell.Thousands(values[i])
+	}
+	r.notes.add(fmt.Sprintf("numbers in %q read with a thousands separator and no decimals", name), len(grouped),
+		func() string { return r.place(r.rows[grouped[0]]) })
+	return nil
+}
+
+// assumePoint reports whether numbers such as 1.234, in a file that proves no
+// mark, can be taken at face value. They cannot in a file that is laid out as
+// in countries with a decimal comma, nor beside whole numbers just short of a thousand.
+func (r *records) assumePoint(f *file, c *shown) bool {
+	const many = 30 // too many for all to have three decimals by chance
+	european := f.separator == ';' || f.Kind == table.Text && f.separator != ',' && len(r.dates.rows) > 0
+	return len(c.doubtful[1]) == 0 && !european && (!c.hundreds || len(c.doubtful[0]) < many)
+}

@@ -1,0 +1,134 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
+)
+
+// A file is what the records remember of one. Only its Place may be read once
+// they have been handed out.
+type file struct {
+	table.Place
+	separator byte
+	marks     marks // that any of its columns proves
+}
+
+// records are the rows of one series, at first in the order read.
+type records struct {
+	*job
+	rows    []row
+	columns []column // one for each of job.names
+	keys    []uint64 // by row, where rows are added up: see scanner.identity
+	files   []*file
+	style   cell.Style
+	dates   openDates
+	notes   notes
+	err     error // the first fault
+}
+
+type row struct {
+	unix   int64 // seconds on the Clock's scale
+	offset int32 // seconds east of UTC, as written
+	file   int32
+	line   int
+}
+
+func (j *job) newRecords() *records {
+	return &records{job: j, columns: make([]column, len(j.names))}
+}
+
+// rowLimit returns the most rows that a series of the job's columns may have.
+func (j *job) rowLimit() int { return min(maxRows, maxValues/max(len(j.names), 1)) }
+
+// reserve makes room for n more rows.
+func (r *records) reserve(n int) {
+	n = min(n, r.rowLimit()-len(r.rows))
+	r.rows = slices.Grow(r.rows, n)
+	for k := range r.columns {
+		r.columns[k].values = slices.Grow(r.columns[k].values, n)
+	}
+}
+
+// fail keeps the first fault, and lets go of the rows.
+func (r *records) fail(err error) {
+	if r.err == nil {
+		*r = records{job: r.job, err: err}
+	}
+}
+
+func (r *records) place(at row) string { return r.files[at.file].At(at.line) }
+
+func (r *records) startFile(f *file) {
+	if r.endFile(); r.err == nil {
+		r.files = append(r.files, f)
+	}
+}
+
+// endFile settles the numbers that the latest file left in doubt.
+func (r *records) endFile() {
+	for k := 0; k < len(r.columns) && len(r.files) > 0; k++ {
+		if err := r.settleNumbers(k); err != nil {
+			r.fail(err)
+		}
+	}
+}
+
+// takeTime starts a row of r.
+func (s *scanner) takeTime(r *records, st *cell.Stamp) error {
+	switch {
+	case r.err != nil:
+		return r.err
+	case len(r.rows) == 0:
+		r.style = st.Style
+	case st.Style.Absolute() != r.style.Absolute():
+		advice := "--utc reads those without as UTC"
+		if cell.IsNumeric(s.times.text(&s.row)) {
+			advice = "if all count from 1970, give --dates epoch"
+		}
+		return fmt.Errorf("%q: times with and without an offset are mixed, as against %s; %s", s.times.text(&s.row), r.place(r.rows[0]), advice)
+	case len(r.rows) == cap(r.rows) && len(r.rows) >= r.rowLimit(), len(r.rows) >= maxRows:
+		return fmt.Errorf("more than the limit of %d rows in a series of %d columns", r.rowLimit(), len(r.names))
+	default:
+		r.style.Parts = max(r.style.Parts, st.Style.Parts)
+	}
+	if st.Open != 0 {
+		if err := s.takeOpenDate(r, st); err != nil {
+			return err
+		}
+	}
+	r.rows = append(r.rows, row{st.Unix, st.Offset, int32(len(r.files) - 1), s.row.Line})
+	if s.station >= 0 || s.opt.Merge.adds() {
+		r.keys = append(r.keys, s.identity(st))
+	}
+	return nil
+}
+
+// series turns the records, which it uses up, into a series.
+func (r *records) series() (*Series, error) {
+	switch {
+	case r.err != nil:
+		return nil, r.err
+	case len(r.rows) == 0 && len(r.opt.Where) > 0:
+		return nil, fmt.Errorf("no row of data passes --where %s", r.opt.Where)
+	case len(r.rows) == 0:
+		return nil, fmt.Errorf("%q have no rows of data", r.req.Files)
+	}
+	if err := r.settleDates(); err != nil {
+		return nil, err
+	}
+	backwards := r.sort()
+	r.chooseScale()
+	r.bin()
+	if err := r.mergeRepeats(backwards); err != nil {
+		return nil, err
+	}
+	s, err := r.grid()
+	if err != nil {
+		return nil, err
+	}
+	r.fill(s)
+	return s, nil
+}

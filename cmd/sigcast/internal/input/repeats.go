@@ -1,0 +1,262 @@
+package input
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"time"
+)
+
+// sort puts the rows in time order, and rows of one time in the order read. It
+// reports whether they mostly ran backwards.
+func (r *records) sort() (backwards bool) {
+	falls, first := 0, 0
+	for i := len(r.rows) - 1; i > 0; i-- {
+		if r.rows[i].unix < r.rows[i-1].unix {
+			falls, first = falls+1, i
+		}
+	}
+	if falls == 0 {
+		return false
+	}
+	r.notes.add("rows earlier than the row before them, sorted", falls, func() string { return r.place(r.rows[first]) })
+	order := make([]uint64, len(r.rows)) // 35 bits hold any time, and 25 any row
+	const rowBits, before1800 = 25, 1 << 33
+	for i, at := range r.rows {
+		order[i] = uint64(at.unix+before1800)<<rowBits | uint64(i)
+	}
+	slices.Sort(order)
+	for i := range order {
+		order[i] &= 1<<rowBits - 1
+	}
+	r.rows, r.keys = gather(r.rows, order), gather(r.keys, order)
+	for k := range r.columns {
+		r.columns[k].values = gather(r.columns[k].values, order)
+	}
+	return 10*falls > 9*len(r.rows)
+}
+
+func gather[T any](from []T, order []uint64) []T {
+	if from == nil {
+		return nil
+	}
+	to := make([]T, len(order))
+	for i, j := range order {
+		to[i] = from[j]
+	}
+	return to
+}
+
+// A merger makes one row of each run of rows that have the same time.
+type merger struct {
+	*records
+	how       Merge
+	backwards bool
+	zones     []*time.Location // whose clock changes explain the conflicts so far
+	group     []int            // the rows of the current run, without exact repeats
+	counts    [][]int32        // by column and merged row, the values added up
+}
+
+// mergeRepeats leaves one row for each time.
+func (r *records) mergeRepeats(backwards bool) error {
+	m := merger{records: r, how: r.opt.merge(), backwards: backwards}
+	if m.how.adds() {
+		m.counts = make([][]int32, len(r.columns))
+	}
+	kept := 0
+	for from, to := 0, 0; from < len(r.rows); from, kept = to, kept+1 {
+		for to = from + 1; to < len(r.rows) && r.rows[to].unix == r.rows[from].unix; {
+			to++
+		}
+		if to > from+1 || m.how.adds() {
+			if err := m.merge(from, to, kept); err != nil {
+				return err
+			}
+		}
+		if kept != from {
+			r.move(kept, from)
+		}
+	}
+	r.truncate(kept)
+	m.dropThin()
+	return nil
+}
+
+func (r *records) move(to, from int) {
+	r.rows[to] = r.rows[from]
+	for k := range r.columns {
+		r.columns[k].values[to] = r.columns[k].values[from]
+	}
+}
+
+func (r *records) truncate(n int) {
+	r.rows = r.rows[:n]
+	for k := range r.columns {
+		r.columns[k].values = r.columns[k].values[:n]
+	}
+}
+
+// merge puts the rows from..to-1 together in row from. Rows before kept are done.
+func (m *merger) merge(from, to, kept int) error {
+	where := func() string { return m.place(m.rows[from+1]) }
+	m.group = m.group[:0]
+	for i := from; i < to; i++ {
+		m.group = append(m.group, i)
+	}
+	how := m.how
+	k, a, b := m.conflict()
+	switch {
+	case how.adds():
+		slices.SortStableFunc(m.group, m.compare)
+		m.group = slices.CompactFunc(m.group, func(a, b int) bool { return m.compare(a, b) == 0 })
+		slices.Sort(m.group) // The order of the sum must not depend on the keys.
+		m.notes.add("repeated rows collapsed", to-from-len(m.group), where)
+		m.notes.add("rows merged into another by taking the "+string(how), len(m.group)-1, where)
+	case k < 0:
+		how = mergeFirst
+		m.notes.add("repeated rows collapsed", to-from-1, where)
+	case how != "":
+		m.notes.add("rows merged into another by taking the "+string(how), to-from-1, where)
+	case !m.style.Absolute() && m.clockGoesBack(m.rows[from].unix):
+		if how = mergeFirst; m.backwards {
+			how = mergeLast
+		}
+		m.notes.add("rows left out in the second of an hour that the clock repeats", to-from-1, where)
+	case m.style.Absolute() && m.clockWentForward(kept):
+		how = mergeLast
+		slices.SortStableFunc(m.group, func(a, b int) int { return cmp.Compare(m.rows[a].offset, m.rows[b].offset) })
+		m.rows[from].offset = m.rows[m.group[len(m.group)-1]].offset
+		m.notes.add("rows left out in an hour that the clock skips", to-from-1, where)
+	default:
+		values := m.columns[k].values
+		return fmt.Errorf("%s: %q is %v at %s, but %v at %s; --merge first, last, mean or sum makes one row of them, and --where picks among them",
+			m.place(m.rows[b]), m.names[k], values[b], m.format(m.rows[b]), values[a], m.place(m.rows[a]))
+	}
+	for k := range m.columns {
+		x, n := combine(m.columns[k].values, m.group, how)
+		if m.columns[k].values[from] = x; m.counts != nil {
+			m.counts[k] = append(m.counts[k], n)
+		}
+	}
+	return nil
+}
+
+// format writes a row's time as its file does.
+func (r *records) format(at row) string {
+	return time.Unix(at.unix, 0).In(time.FixedZone("", int(at.offset))).Format(r.style.Layout())
+}
+
+// conflict returns a column in which two rows of the group have different
+// values, or -1. A missing value agrees with any.
+func (m *merger) conflict() (column, a, b int) {
+	for k := range m.columns {
+		values, a := m.columns[k].values, -1
+		for _, b := range m.group {
+			switch {
+			case isNaN(values[b]):
+			case a < 0:
+				a = b
+			case values[a] != values[b]:
+				return k, a, b
+			}
+		}
+	}
+	return -1, 0, 0
+}
+
+// compare orders rows so that exact repeats are equal.
+func (m *merger) compare(a, b int) int {
+	order := cmp.Compare(m.keys[a], m.keys[b])
+	for k := 0; order == 0 && k < len(m.columns); k++ {
+		order = cmp.Compare(m.columns[k].values[a], m.columns[k].values[b])
+	}
+	return order
+}
+
+// combine merges the known values of some rows, and counts them.
+func combine(values []float64, rows []int, how Merge) (x float64, n int32) {
+	x = math.NaN()
+	for _, i := range rows {
+		switch v := values[i]; {
+		case isNaN(v):
+			continue
+		case n == 0, how == mergeLast:
+			x = v
+		case how.adds():
+			x += v
+		}
+		n++
+	}
+	if how == mergeMean {
+		x /= float64(n)
+	}
+	return x, n
+}
+
+// dropThin empties the means and sums of fewer than half the usual number of
+// values, which stand for something else than their neighbours.
+func (m *merger) dropThin() {
+	for k, counts := range m.counts {
+		known := slices.DeleteFunc(slices.Sorted(slices.Values(counts)), func(n int32) bool { return n == 0 })
+		if len(known) == 0 {
+			continue
+		}
+		usual := known[len(known)/2]
+		for i, n := range counts {
+			where := func() string { return m.format(m.rows[i]) }
+			switch {
+			case n > 0 && 2*n < usual:
+				m.columns[k].values[i] = math.NaN()
+				m.notes.add(fmt.Sprintf("times left empty in %q for having under half the usual number of rows", m.names[k]), 1, where)
+			case n > 0 && n != usual && m.how == mergeSum:
+				m.notes.add(fmt.Sprintf("sums in %q of more or fewer rows than usual", m.names[k]), 1, where)
+			}
+		}
+	}
+}
+
+// commonZones has a zone for each widely used rule of clock changes.
+var commonZones = sync.OnceValue(func() (zones []*time.Location) {
+	for _, name := range []string{
+		"Europe/London", "Europe/Paris", "Europe/Athens", "Europe/Moscow", "America/New_York", "America/Mexico_City", "America/Santiago",
+		"America/Sao_Paulo", "Australia/Sydney", "Pacific/Auckland", "Asia/Jerusalem", "Asia/Tehran", "Africa/Cairo",
+	} {
+		if zone, err := time.LoadLocation(name); err == nil {
+			zones = append(zones, zone)
+		}
+	}
+	return zones
+})
+
+// clockGoesBack reports whether the local clock shows a reading twice. With no
+// zone given, one of the common ones must do so at this and every earlier
+// conflict. The end of the hour counts, for files that label hours by their end.
+func (m *merger) clockGoesBack(wall int64) bool {
+	if m.zones == nil {
+		if m.zones = []*time.Location{m.opt.Zone.location}; m.zones[0] == nil {
+			m.zones = slices.Clone(commonZones())
+		}
+	}
+	m.zones = slices.DeleteFunc(m.zones, func(zone *time.Location) bool {
+		before, after := offsetsAround(wall, zone)
+		return before <= after || offsetAt(wall-before-1, zone) != before || offsetAt(wall-after, zone) != after
+	})
+	return len(m.zones) > 0 && m.style.Parts > 0
+}
+
+// clockWentForward reports whether the written offset rose within an hour
+// before the group. Files with as many rows on every day repeat that hour.
+func (m *merger) clockWentForward(kept int) bool {
+	at, summer := m.rows[m.group[0]], int32(math.MinInt32)
+	for _, i := range m.group {
+		summer = max(summer, m.rows[i].offset)
+	}
+	for i := kept - 1; i >= 0 && at.unix-m.rows[i].unix <= 3600; i-- {
+		if m.rows[i].offset == summer-3600 {
+			return len(m.group) == 2
+		}
+	}
+	return false
+}

@@ -1,0 +1,312 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"io"
+	"slices"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
+)
+
+// maxFooter is the most rows with numbers and no time that may end a file.
+const maxFooter = 20
+
+// A scanner takes the rows of one file into records.
+type scanner struct {
+	*job
+	table *table.Table
+	file  *file
+	notes *notes
+
+	times   *timeColumns
+	numbers []int  // the column of each of job.names
+	typed   []bool // by number: it comes as a number and not as text
+	tests   []int  // the column of each filter
+	name    int    // the column of job.series, or -1
+	station int    // the column of Options.Average, or -1
+	width   int    // of the header, without trailing empty names
+	absent  []float64
+
+	row            table.Row
+	err            error
+	taken, dropped int       // rows of data, and rows that a filter left out
+	footer         []suspect // rows with numbers and no time, since the last with a time
+}
+
+// A suspect is an error unless it turns out to be in the footer.
+type suspect struct {
+	in   *records
+	line int
+	err  error
+}
+
+// open opens a file and finds the job's columns in it.
+func (j *job) open(ctx context.Context, name string, ns *notes) (*scanner, error) {
+	t, err := j.openTable(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	s := &scanner{job: j, table: t, notes: ns, file: &file{Place: t.Place(), separator: t.Separator}}
+	if err := s.findColumns(); err != nil {
+		t.Close()
+		return nil, err
+	}
+	for i, name := range t.Header {
+		if name != "" {
+			s.width = i + 1
+		}
+		if _, m := sampleMarks(t, i, s.times); t.Kind == table.Text && !slices.Contains(s.times.columns(), i) {
+			s.file.marks.add(m)
+		}
+	}
+	for _, word := range j.opt.Missing {
+		if x, _ := cell.Number([]byte(word)); !isNaN(x) {
+			s.absent = append(s.absent, x)
+		}
+	}
+	ns.add("lines above the header skipped", t.Titles, nil)
+	return s, nil
+}
+
+func (s *scanner) findColumns() (err error) {
+	find := func(name string) (i int) {
+		if i = -1; name != "" && err == nil {
+			i, err = cell.Find(s.table.Header, name)
+		}
+		return i
+	}
+	for _, name := range s.names {
+		i := find(name)
+		if k := slices.Index(s.numbers, i); err == nil && k >= 0 && (name != s.req.Holiday || k == 0 && s.req.Target != "") {
+			err = fmt.Errorf("%q and %q are both the column %q", s.names[k], name, s.table.Header[i])
+		}
+		s.numbers = append(s.numbers, i)
+	}
+	for _, f := range s.opt.Where {
+		s.tests = append(s.tests, find(f.Column))
+	}
+	if s.name, s.station = find(s.series), find(s.opt.Average); err != nil {
+		return fmt.Errorf("%s: %w", s.file.At(s.table.HeaderAt), err)
+	}
+	s.times, err = findTimes(s.table, &s.opt, append([]int{s.name, s.station}, s.numbers...), s.notes)
+	return err
+}
+
+// labels returns the columns that say which series a row is of, and whether it is wanted.
+func (s *scanner) labels() []int {
+	return slices.DeleteFunc(append([]int{s.name, s.station}, s.tests...), func(i int) bool { return i < 0 })
+}
+
+func (s *scanner) selectColumns() (err error) {
+	text := append(s.labels(), s.times.columns()...)
+	if s.opt.Merge.adds() && s.station < 0 { // Only the whole row tells a repeat from a coincidence.
+		for i := range s.table.Header {
+			text = append(text, i)
+		}
+	}
+	s.typed, err = s.table.Select(text, s.numbers)
+	return err
+}
+
+// next moves to the next row that passes the filters.
+func (s *scanner) next() bool {
+	for {
+		if err := s.table.Next(&s.row); err != nil {
+			if !errors.Is(err, io.EOF) {
+				s.err = err
+			}
+			return false
+		}
+		if len(s.tests) == 0 || s.passes() {
+			return true
+		}
+		s.dropped += count(!s.row.Blank())
+	}
+}
+
+func (s *scanner) passes() bool {
+	mark := s.opt.Decimal
+	if mark == 0 {
+		mark = s.file.marks.only()
+	}
+	for k, i := range s.tests {
+		if !s.opt.Where[k].passes(s.row.Cell(i), mark) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *scanner) here() string { return s.file.At(s.row.Line) }
+
+// take adds the current row to r, or else sets r.err. It reports whether the
+// row has a time, which clears the rows before it of being a footer.
+func (s *scanner) take(r *records) (dated bool) {
+	st, ok := s.times.read(&s.row)
+	if !ok {
+		s.takeUndated(r)
+		return false
+	}
+	if len(s.footer) > 0 {
+		s.condemnFooter()
+	}
+	if s.taken++; r.err != nil {
+		return true
+	}
+	if len(r.files) == 0 || r.files[len(r.files)-1] != s.file {
+		r.startFile(s.file)
+	}
+	var err error
+	if len(s.row.Cells) != s.width || s.row.Broken {
+		err = s.checkWidth(r)
+	}
+	if err == nil {
+		err = s.takeTime(r, &st)
+	}
+	for k := 0; k < len(s.numbers) && err == nil; k++ {
+		err = s.takeNumber(r, k)
+	}
+	if err != nil {
+		r.fail(fmt.Errorf("%s: %w", s.here(), err))
+	}
+	return true
+}
+
+func (s *scanner) condemnFooter() {
+	for _, row := range s.footer {
+		row.in.fail(row.err)
+	}
+	s.footer = s.footer[:0]
+}
+
+// takeUndated deals with a row whose time cannot be read: a blank line, a
+// remark, units, the header again, a total at the end, or a fault.
+func (s *scanner) takeUndated(r *records) {
+	numbers := false
+	for k, i := range s.numbers {
+		x, _ := cell.Number(s.row.Cell(i))
+		if s.typed[k] {
+			x = s.row.Numbers[i]
+		}
+		// A column may be named by a number.
+		numbers = numbers || !isNaN(x) && string(cell.Trim(s.row.Cell(i))) != s.table.Header[i]
+	}
+	if !numbers && s.row.Blank() {
+		return
+	}
+	text := s.times.text(&s.row)
+	dateLike := len(text) >= 5 && text[0]-'0' <= 9 && (numbers || len(s.row.Cells) >= s.width || s.row.Unended)
+	if bytes.HasPrefix(cell.Trim(s.row.Cell(0)), []byte("#")) && s.table.Kind == table.Text && !isMissing(s.row.Cell(0)) ||
+		!numbers && !dateLike && !s.mergedCells(text) {
+		s.notes.add("lines of text skipped", 1, s.here)
+		return
+	}
+	err := fmt.Errorf("%s: %s", s.here(), s.whyNoTime(text))
+	if s.footer = append(s.footer, suspect{r, s.row.Line, err}); dateLike || len(s.footer) > maxFooter || s.table.Kind == table.Parquet {
+		s.condemnFooter()
+	}
+}
+
+func isMissing(text []byte) bool {
+	_, notation := cell.Number(text)
+	return notation == cell.Missing
+}
+
+// mergedCells reports whether the row starts as a row of data would with another separator.
+func (s *scanner) mergedCells(text []byte) bool {
+	if len(text) == 0 {
+		text = s.row.Cell(0)
+	}
+	i := bytes.IndexAny(text, ",;\t|")
+	if i < 0 {
+		return false
+	}
+	_, ok := cell.Time(text[:i], 0)
+	return ok
+}
+
+func (s *scanner) whyNoTime(text []byte) string {
+	switch {
+	case s.row.Broken:
+		return "unbalanced quotes"
+	case len(text) == 0:
+		return "the row has values and no time"
+	case s.mergedCells(text):
+		return fmt.Sprintf("%.60q is not separated as the header is", text)
+	}
+	why := fmt.Sprintf("%.60q is not a time such as 2015-01-31T18:30:00 (years %d to %d, whole seconds)", text, cell.MinYear, cell.MaxYear)
+	if s.taken == 0 {
+		why += "; --time names the column of times"
+	}
+	return why
+}
+
+// checkWidth looks at a row that has more or fewer cells than the header.
+func (s *scanner) checkWidth(r *records) error {
+	cells := s.row.Cells
+	mismatch := func(advice string) error {
+		return fmt.Errorf("%d fields, but the header has %d: %s", len(cells), s.width, advice)
+	}
+	switch {
+	case s.row.Broken:
+		return errors.New("unbalanced quotes")
+	case len(cells) < s.width && s.row.Unended:
+		return mismatch("the file looks cut short")
+	case len(cells) < s.width && s.table.Separator == ' ':
+		return mismatch("between spaces, a missing value needs a word such as NA")
+	case len(cells) < s.width:
+		r.notes.add("short rows whose last cells count as empty", 1, s.here)
+		return nil
+	case s.table.Kind != table.Text:
+		return nil
+	}
+	for i := s.width; i < len(cells); i++ {
+		text := cell.Trim(cells[i])
+		unnamed := i < len(s.table.Header) && (s.table.Separator != ',' || !cell.IsNumeric(text) || slices.Contains(s.times.columns(), i))
+		if len(text) > 0 && !unnamed {
+			return mismatch("a cell that holds the separator needs quotes")
+		}
+	}
+	return nil
+}
+
+var rowSeed = maphash.MakeSeed()
+
+// identity returns what a row has in common with its repeats, besides its values.
+func (s *scanner) identity(st *cell.Stamp) uint64 {
+	var h maphash.Hash
+	h.SetSeed(rowSeed)
+	maphash.WriteComparable(&h, st.Unix)
+	times := s.times.columns()
+	for i, text := range s.row.Cells {
+		text = cell.Trim(text)
+		if len(text) > 0 && (i == s.station || s.station < 0 && !slices.Contains(s.numbers, i) && !slices.Contains(times, i)) {
+			_, _ = h.Write(text) // It cannot fail.
+			_ = h.WriteByte(0)
+		}
+	}
+	return h.Sum64()
+}
+
+// finish reports on a file that has been read to its end.
+func (s *scanner) finish() error {
+	switch {
+	case s.err != nil:
+		return s.err
+	case s.taken == 0 && len(s.footer) > 0:
+		return s.footer[0].err
+	case s.taken == 0 && s.dropped == 0 && len(s.req.Files) == 1:
+		return fmt.Errorf("%s has no rows of data", s.file.Name)
+	case s.taken == 0 && s.dropped == 0:
+		s.notes.add("files with no rows of data", 1, func() string { return s.file.Name })
+	}
+	s.notes.add("rows with numbers and no time skipped as a footer", len(s.footer), func() string { return s.file.At(s.footer[0].line) })
+	s.notes.add("rows left out by --where", s.dropped, nil)
+	s.notes.add("files read as Windows-1252, not being UTF-8", count(s.table.Legacy()), nil)
+	return nil
+}

@@ -1,0 +1,246 @@
+package table
+
+import (
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// maxFooter limits the description at the end of a Parquet file.
+const maxFooter = 256 << 20
+
+// parquetRows reads the chosen columns side by side.
+type parquetRows struct {
+	ctx     context.Context
+	t       *Table
+	file    *parquet.File
+	zones   map[string]*time.Location
+	cursors []*cursor
+	line    int
+}
+
+func (t *Table) openParquet(ctx context.Context, r *io.SectionReader) (err error) {
+	defer t.guard(&err)
+	t.Kind = Parquet
+	var tail [8]byte
+	if _, err := r.ReadAt(tail[:], r.Size()-8); err != nil || string(tail[4:]) != "PAR1" ||
+		int64(binary.LittleEndian.Uint32(tail[:])) > min(r.Size(), maxFooter) {
+		return fmt.Errorf("%s: the Parquet file is cut short, damaged or encrypted", t.Name)
+	}
+	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.Name, err)
+	}
+	p := &parquetRows{ctx: ctx, t: t, file: file, zones: pandasZones(file)}
+	t.rows, t.Rows = p, int(min(max(file.NumRows(), 0), r.Size()))
+	t.closers = append(t.closers, p)
+	for _, column := range file.Root().Columns() {
+		t.Header = append(t.Header, column.Name())
+	}
+	if len(t.Header) > MaxColumns {
+		return nil
+	}
+	return p.sample()
+}
+
+// pandasZones returns the time zones that pandas noted for its columns. The
+// format itself only knows UTC.
+func pandasZones(file *parquet.File) map[string]*time.Location {
+	var meta struct {
+		Columns []struct {
+			Field    string `json:"field_name"`
+			Metadata struct{ Timezone string }
+		}
+	}
+	text, _ := file.Lookup("pandas")
+	_ = json.Unmarshal([]byte(text), &meta) // Without it, times are in UTC.
+	zones := map[string]*time.Location{}
+	for _, c := range meta.Columns {
+		if fixed, err := time.Parse("-07:00", c.Metadata.Timezone); err == nil {
+			_, offset := fixed.Zone()
+			zones[c.Field] = time.FixedZone("", offset)
+		} else if zone, err := time.LoadLocation(c.Metadata.Timezone); err == nil && zone != time.Local {
+			zones[c.Field] = zone
+		}
+	}
+	return zones
+}
+
+// sample reads the first rows a column at a time, so that one page is held at once.
+func (p *parquetRows) sample() error {
+	width := len(p.t.Header)
+	p.t.Sample = make([]Row, min(max(p.file.NumRows(), 0), sampleRows, int64(1<<18/max(width, 1))))
+	for i := range p.t.Sample {
+		p.t.Sample[i] = Row{Line: i + 1, Cells: make([][]byte, width)}
+	}
+	for index := range width {
+		c, err := p.cursor(index)
+		if err != nil {
+			continue // A list or a record, which only matters if it is asked for.
+		}
+		for i := range p.t.Sample {
+			v, err := c.next()
+			if err != nil {
+				c.close()
+				return p.fail(c, err)
+			}
+			text := c.text(v)
+			p.t.Sample[i].Cells[index] = slices.Clone(text[:min(len(text), 256)])
+		}
+		c.close()
+	}
+	return nil
+}
+
+func (p *parquetRows) cursor(index int) (*cursor, error) {
+	column := p.file.Root().Columns()[index]
+	if !column.Leaf() || column.Repeated() {
+		return nil, fmt.Errorf("%s: the column %q holds lists or records", p.t.Name, column.Name())
+	}
+	c := &cursor{file: p.file, column: column, index: index}
+	c.converter = newConverter(column.Type(), p.zones[column.Name()])
+	return c, nil
+}
+
+func (p *parquetRows) choose(text, numbers []int) (typed []bool, err error) {
+	for index := range p.t.Header {
+		asText, asNumber := slices.Contains(text, index), slices.Contains(numbers, index)
+		if !asText && !asNumber {
+			continue
+		}
+		c, err := p.cursor(index)
+		if err != nil && !asNumber {
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		c.asNumber = asNumber && c.numeric()
+		c.asText = asText || !c.asNumber
+		p.cursors = append(p.cursors, c)
+	}
+	for _, index := range numbers {
+		typed = append(typed, slices.ContainsFunc(p.cursors, func(c *cursor) bool { return c.index == index && c.asNumber }))
+	}
+	return typed, nil
+}
+
+func (p *parquetRows) next(row *Row) (err error) {
+	defer p.t.guard(&err)
+	if int64(p.line) >= p.file.NumRows() || len(p.cursors) == 0 {
+		return io.EOF
+	}
+	if p.line%4096 == 0 {
+		if err := p.ctx.Err(); err != nil {
+			return err
+		}
+	}
+	if p.line++; p.line == 1 {
+		row.Cells, row.Numbers = make([][]byte, len(p.t.Header)), make([]float64, len(p.t.Header))
+	}
+	row.Line = p.line
+	for _, c := range p.cursors {
+		v, err := c.next()
+		if err != nil {
+			return p.fail(c, err)
+		}
+		if c.asNumber {
+			row.Numbers[c.index] = c.number(v)
+		}
+		if c.asText {
+			row.Cells[c.index] = c.text(v)
+		}
+	}
+	return nil
+}
+
+func (p *parquetRows) fail(c *cursor, err error) error {
+	if errors.Is(err, io.EOF) {
+		err = errors.New("the file is damaged: its values end early")
+	}
+	return fmt.Errorf("%s, column %q: %w", p.t.Name, c.column.Name(), err)
+}
+
+// Close implements io.Closer.
+func (p *parquetRows) Close() error {
+	for _, c := range p.cursors {
+		c.close()
+	}
+	return nil
+}
+
+// A cursor walks the values of one column.
+type cursor struct {
+	converter
+	file             *parquet.File
+	column           *parquet.Column
+	index            int // in the header
+	asText, asNumber bool
+
+	group  int // the next row group
+	pages  parquet.Pages
+	page   parquet.Page
+	values parquet.ValueReader
+	ready  []parquet.Value
+	buf    [128]parquet.Value
+}
+
+// next returns a value that is good until the next call.
+func (c *cursor) next() (*parquet.Value, error) {
+	for len(c.ready) == 0 {
+		if err := c.refill(); err != nil {
+			return nil, err
+		}
+	}
+	v := &c.ready[0]
+	c.ready = c.ready[1:]
+	return v, nil
+}
+
+// refill takes one step towards more values: through a page, to the next page
+// or to the next row group.
+func (c *cursor) refill() (err error) {
+	switch {
+	case c.values != nil:
+		var n int
+		n, err = c.values.ReadValues(c.buf[:])
+		if c.ready = c.buf[:n]; err != nil || n == 0 {
+			c.values = nil
+		}
+	case c.pages != nil:
+		parquet.Release(c.page)
+		if c.page, err = c.pages.ReadPage(); err == nil {
+			c.values = c.page.Values()
+		} else {
+			c.page = nil
+			c.close()
+		}
+	case c.group == len(c.file.RowGroups()):
+		return io.EOF
+	default:
+		meta := &c.file.Metadata().RowGroups[c.group].Columns[c.column.Index()].MetaData
+		if err := checkPages(c.file, meta); err != nil {
+			return err
+		}
+		c.pages = c.file.RowGroups()[c.group].ColumnChunks()[c.column.Index()].Pages()
+		c.group++
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+func (c *cursor) close() {
+	if c.pages != nil {
+		parquet.Release(c.page)
+		_ = c.pages.Close() // Nothing was written.
+		c.pages, c.page, c.values = nil, nil, nil
+	}
+}

@@ -1,0 +1,158 @@
+// Package table opens a file of rows and columns, whatever its container,
+// encoding and separator, and finds its header. It tells the kinds apart by
+// content, never by name.
+package table
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// Limits.
+const (
+	MaxLine    = 1 << 20 // bytes in a line of text
+	MaxColumns = 1 << 14
+
+	sampleRows = 300 // searched for the header
+)
+
+// A Row is valid until the next one is read.
+type Row struct {
+	Line    int       // counted from 1, as an editor or a spreadsheet does
+	Cells   [][]byte  // UTF-8; there may be more or fewer than the header has
+	Numbers []float64 // by column, for those that Select reported as typed
+	Broken  bool      // a quote is not closed
+	Unended bool      // the file ends without ending the line
+}
+
+// Cell returns the text in a column, which is empty beyond the row's end.
+func (r *Row) Cell(column int) []byte {
+	if column < len(r.Cells) {
+		return r.Cells[column]
+	}
+	return nil
+}
+
+func (r *Row) clone() Row {
+	c := Row{Line: r.Line, Cells: slices.Clone(r.Cells), Broken: r.Broken, Unended: r.Unended}
+	for i, text := range c.Cells {
+		c.Cells[i] = slices.Clone(text)
+	}
+	return c
+}
+
+// A Kind is a file format.
+type Kind int
+
+// The kinds.
+const (
+	Text Kind = iota
+	Parquet
+	Workbook
+)
+
+// A Table is an open file whose header has been read. It is for one goroutine.
+type Table struct {
+	Name      string
+	Kind      Kind
+	Header    []string
+	HeaderAt  int   // the header's line; 0 in Parquet
+	Sample    []Row // the first rows after the header that are not blank, all as text
+	Titles    int   // lines of text above the header
+	Separator byte  // of Text
+	Rows      int   // a guess at how many there are; 0 if unknown
+	DayZero   int64 // seconds to add to a serial date: a workbook may count from 1904
+
+	rows    source
+	closers []io.Closer
+}
+
+// A source yields the rows after the header.
+type source interface {
+	next(row *Row) error
+}
+
+// Hints help to find the table in a file.
+type Hints struct {
+	Columns []string // names that the header is expected to have
+	Sheet   string   // of a workbook; "" finds it
+}
+
+// Open opens a file and reads up to its header. Errors name the file.
+func Open(ctx context.Context, file File, hints Hints) (*Table, error) {
+	t := &Table{Name: file.Name}
+	if err := t.open(ctx, file, hints); err != nil {
+		t.Close()
+		return nil, err
+	}
+	if len(t.Header) > MaxColumns {
+		t.Close()
+		return nil, fmt.Errorf("%s has %d columns, and the limit is %d", t.Name, len(t.Header), MaxColumns)
+	}
+	return t, nil
+}
+
+// Select says which columns will be read as text and which as numbers, before
+// the first call to Next. Others may then be empty. It returns, for each of
+// numbers, whether it comes in Row.Numbers and not as text.
+func (t *Table) Select(text, numbers []int) (typed []bool, err error) {
+	if p, ok := t.rows.(*parquetRows); ok {
+		return p.choose(text, numbers)
+	}
+	return make([]bool, len(numbers)), nil
+}
+
+// Skim is Select for a pass that needs a few cells and not the rows' lengths.
+func (t *Table) Skim(columns []int) error {
+	if text, ok := t.rows.(*textRows); ok {
+		text.limit = slices.Max(columns) + 1
+	}
+	_, err := t.Select(columns, nil)
+	return err
+}
+
+// Next reads a row into row, and returns io.EOF after the last.
+func (t *Table) Next(row *Row) error { return t.rows.next(row) }
+
+// Legacy reports whether any text so far had to be read as Windows-1252.
+func (t *Table) Legacy() bool {
+	text, ok := t.rows.(*textRows)
+	return ok && text.legacy
+}
+
+// Close releases the file.
+func (t *Table) Close() {
+	for _, c := range slices.Backward(t.closers) {
+		_ = c.Close() // Nothing was written.
+	}
+	t.closers = nil
+}
+
+// A Place names the lines of a file in messages.
+type Place struct {
+	Name string
+	Kind Kind
+}
+
+// Place returns what messages need to know of t.
+func (t *Table) Place() Place { return Place{t.Name, t.Kind} }
+
+// At names a line of the file, or for 0 the whole file.
+func (p Place) At(line int) string {
+	switch {
+	case line == 0:
+		return p.Name
+	case p.Kind == Text:
+		return fmt.Sprintf("%s line %d", p.Name, line)
+	}
+	return fmt.Sprintf("%s row %d", p.Name, line)
+}
+
+// guard turns a library's panic over a damaged file into an error.
+func (t *Table) guard(err *error) {
+	if r := recover(); r != nil {
+		*err = fmt.Errorf("%s is damaged: %v", t.Name, r)
+	}
+}
