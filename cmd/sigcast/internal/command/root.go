@@ -66,6 +66,7 @@ Results go to standard output and messages to standard error. The exit status is
 		newFit(),
 		newInfo(),
 		newPredict(),
+		newPrepare(),
 	)
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
