@@ -57,15 +57,19 @@ func Number(text []byte) (float64, Notation) {
 		return anyNumber(text)
 	}
 	var digits int64
-	places := 0
-	for i, c := range b {
-		switch {
-		case c-'0' <= 9:
-			digits = digits*10 + int64(c-'0')
-		case c == '.' && places == 0 && i < len(b)-1:
-			places = len(b) - 1 - i
-		default:
+	i, places := 0, 0
+	for ; i < len(b) && isDigit(b[i]); i++ {
+		digits = digits*10 + int64(b[i]-'0')
+	}
+	if i < len(b) {
+		if places = len(b) - 1 - i; b[i] != '.' || places == 0 {
 			return anyNumber(text)
+		}
+		for _, c := range b[i+1:] {
+			if !isDigit(c) {
+				return anyNumber(text)
+			}
+			digits = digits*10 + int64(c-'0')
 		}
 	}
 	switch x := sign * float64(digits); {

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"bytes"
+	"encoding/binary"
 	"unicode/utf8"
 )
 
@@ -12,9 +13,20 @@ import (
 // In 2015-01-31 04:00-05:00 the end is an offset. A caller that knows it for an
 // interval cuts it off first.
 func Time(text []byte, form Form) (st Stamp, ok bool) {
-	if isoTime(text, &st) {
-		return st, true
+	ok = st.Parse(text, form)
+	return st, ok
+}
+
+// Parse is Time without the copy of its result, which costs as much as reading an ISO time.
+func (s *Stamp) Parse(text []byte, form Form) (ok bool) {
+	if *s = (Stamp{}); isoTime(text, s) {
+		return true
 	}
+	*s, ok = anyTime(text, form)
+	return ok
+}
+
+func anyTime(text []byte, form Form) (st Stamp, ok bool) {
 	text = Trim(text)
 	if IsNumeric(text) {
 		return numericTime(text, form)
@@ -41,9 +53,18 @@ func isoTime(b []byte, st *Stamp) bool {
 	if len(b) < 16 || b[4] != '-' || b[7] != '-' || b[10] != 'T' && b[10] != ' ' || b[13] != ':' {
 		return false
 	}
-	unix, ok := Midnight(pair(b)*100+pair(b[2:]), pair(b[5:]), pair(b[8:]))
-	hour, minute, second := pair(b[11:]), pair(b[14:]), 0
-	st.Style = Style{Parts: 2, Sep: b[10]}
+	// Eight bytes at a time: each digit becomes its value and each separator 0,
+	// and then each byte the two-digit number that starts there.
+	const zeros, over9, tops = 0x3030303030303030, 0x7676767676767676, 0x8080808080808080
+	lo := (binary.LittleEndian.Uint64(b) ^ zeros) & 0x00ffff00ffffffff
+	hi := (binary.LittleEndian.Uint64(b[8:]) ^ zeros) & 0xffff00ffff00ffff
+	if (lo|hi|(lo+over9)|(hi+over9))&tops != 0 {
+		return false
+	}
+	lo, hi = 10*lo+lo>>8, 10*hi+hi>>8
+	unix, ok := Midnight(int(byte(lo))*100+int(byte(lo>>16)), int(byte(lo>>40)), int(byte(hi)))
+	hour, minute, second := int(byte(hi>>24)), int(byte(hi>>48)), 0
+	st.Style.Parts, st.Style.Sep = 2, b[10]
 	if b = b[16:]; len(b) >= 3 && b[0] == ':' {
 		second, st.Style.Parts, b = pair(b[1:]), 3, b[3:]
 	}

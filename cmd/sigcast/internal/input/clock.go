@@ -135,7 +135,11 @@ func inZone(wall time.Time, zone *time.Location) time.Time {
 // newClock returns the clock of rows, which are in time order.
 func newClock(rows []row, style cell.Style, zone *time.Location) *Clock {
 	c := &Clock{layout: style.Layout(), absolute: style.Absolute(), zone: zone, inZone: zone != nil && style.Suffix == '+'}
-	for i, r := range rows {
+	if !c.absolute {
+		rows = rows[:1]
+	}
+	for i := range rows {
+		r := &rows[i]
 		first := i == 0 || r.offset != rows[i-1].offset
 		if first {
 			location := time.UTC

@@ -95,7 +95,7 @@ func sampleMarks(t *table.Table, column int, times *timeColumns) (numbers bool, 
 	for i := range t.Sample {
 		_, notation := cell.Number(t.Sample[i].Cell(column))
 		if notation == cell.Invalid {
-			if _, dated := times.read(&t.Sample[i]); dated {
+			if times.read(&t.Sample[i], new(cell.Stamp)) {
 				return false, marks{}
 			}
 			continue

@@ -56,6 +56,19 @@ func timeliness(name string) int {
 	return 0
 }
 
+// TimeColumn returns the column whose name best says that it holds times, or
+// -1, and whether the name says that they are in UTC. It is for rows that
+// cannot be looked at beforehand.
+func TimeColumn(header []string) (column int, utc bool) {
+	column, best := -1, 0
+	for i, name := range header {
+		if rank := timeliness(name); rank > best && (rank == 1 || hasWord(name, timeWords)) {
+			column, best = i, rank
+		}
+	}
+	return column, column >= 0 && utcName.MatchString(cell.Fold(header[column]))
+}
+
 // findTimes returns the columns of times that opt names, or else the likeliest
 // in the table's first rows, leaving out those that are taken.
 func findTimes(t *table.Table, opt *Options, taken []int, ns *notes) (*timeColumns, error) {
@@ -248,8 +261,8 @@ func (f timeFinder) survey(c *timeColumns) survey {
 		if bytes.ContainsAny(text, "0123456789") {
 			s.filled++
 		}
-		st, ok := c.read(row)
-		if !ok {
+		var st cell.Stamp
+		if !c.read(row, &st) {
 			continue
 		}
 		s.read++

@@ -133,6 +133,15 @@ func (m *Member) Series() (*Series, error) {
 	return s, err
 }
 
+// SeriesWith is Series for a member whose Step, Scale or ForecastFrom is its
+// own. It lets adjust change those in a copy of the fleet's request.
+func (m *Member) SeriesWith(adjust func(*Request)) (*Series, error) {
+	own := *m.records.job
+	adjust(&own.req)
+	m.records.job = &own
+	return m.Series()
+}
+
 // All yields the series in order of first appearance. An error is about the
 // files as a whole and is the last thing yielded; a fault in one series' rows
 // comes from its Series method. It may be ranged over once.

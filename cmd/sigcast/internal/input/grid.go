@@ -37,7 +37,7 @@ func (r *records) chooseScale() {
 	}
 	step := r.givenStep()
 	if step == 0 {
-		step = r.commonestStep(func(int) bool { return true })
+		step = r.commonestStep(nil)
 	}
 	if step <= 3600 {
 		return
@@ -79,13 +79,13 @@ func (r *records) bin() {
 }
 
 // commonestStep returns the commonest number of seconds between neighbours
-// among the rows that count, or 0 if there are not two times.
+// among the rows that count (all, for nil), or 0 if there are not two times.
 func (r *records) commonestStep(counts func(row int) bool) int64 {
 	votes := map[int64]int{}
 	var step int64
 	run, previous := 0, -1
 	for i := range r.rows {
-		if !counts(i) {
+		if counts != nil && !counts(i) {
 			continue
 		}
 		if previous >= 0 && r.rows[i].unix != r.rows[previous].unix {
@@ -128,9 +128,12 @@ func (r *records) findStep() (int64, error) {
 	if step := r.givenStep(); step > 0 {
 		return step, nil
 	}
-	step := r.commonestStep(func(int) bool { return true })
+	step := r.commonestStep(nil)
 	if step == 0 {
 		return 0, fmt.Errorf("%s: one row is too few to find the time step", r.place(r.rows[0]))
+	}
+	if len(r.columns) == 0 || !slices.ContainsFunc(r.columns[0].values, isNaN) {
+		return step, nil
 	}
 	// The target may be on every second row, as RTE's is. Chance holes keep to no such beat.
 	if coarse := r.commonestStep(r.sets); coarse != step && coarse > 0 {
@@ -219,7 +222,7 @@ func (r *records) checkSpan(step int64) error {
 	const year = 365 * cell.Day
 	var fault string
 	switch steps := length / step; {
-	case length > maxYears*year:
+	case length > maxSeconds:
 		fault = fmt.Sprintf("the times span more than the limit of %d years", maxYears)
 	case steps >= int64(r.rowLimit()):
 		fault = fmt.Sprintf("the times span more than the limit of %d steps of %s", r.rowLimit(), span.Format(time.Duration(step)*time.Second))
@@ -234,18 +237,8 @@ func (r *records) checkSpan(step int64) error {
 		r.place(stray), r.format(stray), float64(gap)/cell.Day, r.format(rest), r.place(rest), fault)
 }
 
-// grid lays the rows, which are in order and have different times, on a regular grid.
-func (r *records) grid() (*Series, error) {
-	step, err := r.findStep()
-	if err == nil {
-		err = r.align(step)
-	}
-	if err == nil {
-		err = r.checkSpan(step)
-	}
-	if err != nil {
-		return nil, err
-	}
+// grid lays tidy rows on their grid.
+func (r *records) grid(step int64) *Series {
 	first := r.rows[0].unix
 	s := &Series{
 		Step:  time.Duration(step) * time.Second,
@@ -275,5 +268,5 @@ func (r *records) grid() (*Series, error) {
 	if s.Covariates = columns[:len(r.req.Covariates)]; r.req.Holiday != "" {
 		s.Holiday = columns[len(r.req.Covariates)]
 	}
-	return s, nil
+	return s
 }

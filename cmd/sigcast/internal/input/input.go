@@ -20,6 +20,8 @@ const (
 	maxRows   = 20_000_000 // read, and on the grid
 	maxValues = 1 << 27    // rows × columns
 	maxYears  = 250        // A time.Duration holds 292.
+
+	maxSeconds = maxYears * 365 * 86400
 )
 
 // A Scale is what times are measured on.

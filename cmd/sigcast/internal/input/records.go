@@ -99,7 +99,7 @@ func (s *scanner) takeTime(r *records, st *cell.Stamp) error {
 			return err
 		}
 	}
-	r.rows = append(r.rows, row{st.Unix, st.Offset, int32(len(r.files) - 1), s.row.Line})
+	r.rows = append(r.rows, row{unix: st.Unix, offset: st.Offset, file: int32(len(r.files) - 1), line: s.row.Line})
 	if s.station >= 0 || s.opt.Merge.adds() {
 		r.keys = append(r.keys, s.identity(st))
 	}
@@ -119,16 +119,53 @@ func (r *records) series() (*Series, error) {
 	if err := r.settleDates(); err != nil {
 		return nil, err
 	}
+	step := r.tidyStep()
+	if step == 0 {
+		var err error
+		if step, err = r.tidy(); err != nil {
+			return nil, err
+		}
+	}
+	s := r.grid(step)
+	r.fill(s)
+	return s, nil
+}
+
+// tidyStep returns the step of rows that plainly need no tidying, and otherwise 0.
+func (r *records) tidyStep() int64 {
+	if len(r.rows) < 2 || r.opt.merge() != "" {
+		return 0
+	}
+	step, given := r.rows[1].unix-r.rows[0].unix, r.givenStep()
+	if step <= 0 || step > 3600 || given != 0 && given != step || len(r.rows) > r.rowLimit() || step*int64(len(r.rows)) > maxSeconds {
+		return 0
+	}
+	next := r.rows[0].unix
+	for i := range r.rows {
+		if r.rows[i].unix != next {
+			return 0
+		}
+		next += step
+	}
+	if given == 0 && len(r.columns) > 0 && slices.ContainsFunc(r.columns[0].values, isNaN) {
+		return 0 // The target may have a step of its own.
+	}
+	return step
+}
+
+// tidy leaves the rows in order, one for a time and all on a grid, whose step it returns.
+func (r *records) tidy() (step int64, err error) {
 	backwards := r.sort()
 	r.chooseScale()
 	r.bin()
 	if err := r.mergeRepeats(backwards); err != nil {
-		return nil, err
+		return 0, err
 	}
-	s, err := r.grid()
-	if err != nil {
-		return nil, err
+	if step, err = r.findStep(); err != nil {
+		return 0, err
 	}
-	r.fill(s)
-	return s, nil
+	if err := r.align(step); err != nil {
+		return 0, err
+	}
+	return step, r.checkSpan(step)
 }

@@ -147,8 +147,8 @@ func (s *scanner) here() string { return s.file.At(s.row.Line) }
 // take adds the current row to r, or else sets r.err. It reports whether the
 // row has a time, which clears the rows before it of being a footer.
 func (s *scanner) take(r *records) (dated bool) {
-	st, ok := s.times.read(&s.row)
-	if !ok {
+	var st cell.Stamp
+	if !s.times.read(&s.row, &st) {
 		s.takeUndated(r)
 		return false
 	}

@@ -42,8 +42,8 @@ func (c *timeColumns) text(row *table.Row) []byte {
 	return bytes.TrimSpace(bytes.Join(cells, []byte(" ")))
 }
 
-// read returns a row's time. Its date may be left open.
-func (c *timeColumns) read(row *table.Row) (st cell.Stamp, ok bool) {
+// read puts a row's time in st. Its date may be left open.
+func (c *timeColumns) read(row *table.Row, st *cell.Stamp) (ok bool) {
 	text := row.Cell(c.date[0])
 	switch {
 	case len(c.date) == 3:
@@ -55,19 +55,19 @@ func (c *timeColumns) read(row *table.Row) (st cell.Stamp, ok bool) {
 	case c.interval:
 		text = text[:max(bytes.LastIndexByte(text, '-'), 0)]
 	}
-	if st, ok = cell.Time(text, c.form); !ok {
-		return st, false
+	if ok = st.Parse(text, c.form); !ok {
+		return false
 	}
 	if c.dayZero != 0 && isSerial(text) {
 		st.Unix += c.dayZero
 	}
 	if len(c.clock) > 0 && (st.Unix+int64(st.Offset))%cell.Day == 0 {
-		ok = c.addClock(&st, row)
+		ok = c.addClock(st, row)
 	}
 	if c.utc && !st.Style.Absolute() {
 		st.Style.Suffix, st.Style.Parts = 'Z', max(st.Style.Parts, 2)
 	}
-	return st, ok
+	return ok
 }
 
 func isSerial(text []byte) bool {

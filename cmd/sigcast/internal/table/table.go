@@ -37,8 +37,9 @@ func (r *Row) Cell(column int) []byte {
 
 func (r *Row) clone() Row {
 	c := Row{Line: r.Line, Cells: slices.Clone(r.Cells), Broken: r.Broken, Unended: r.Unended}
+	all := slices.Concat(c.Cells...)
 	for i, text := range c.Cells {
-		c.Cells[i] = slices.Clone(text)
+		c.Cells[i], all = all[:len(text):len(text)], all[len(text):]
 	}
 	return c
 }

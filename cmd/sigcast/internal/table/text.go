@@ -11,6 +11,8 @@ import (
 	"unicode/utf8"
 )
 
+const chunk = 64 << 10
+
 // textRows splits delimited text. A separator of ' ' stands for any run of spaces.
 type textRows struct {
 	name    string
@@ -23,6 +25,7 @@ type textRows struct {
 	sep     byte
 	limit   int // cells wanted of each row; 0 for all
 	legacy  bool
+	plain   bool // buf is UTF-8 with no quote or byte-order mark
 
 	decoded, unquoted []byte
 }
@@ -31,11 +34,12 @@ type textRows struct {
 func (t *textRows) fill() {
 	t.buf, t.pos = t.buf[:copy(t.buf, t.buf[t.pos:])], 0
 	if len(t.buf) == cap(t.buf) {
-		t.buf = slices.Grow(t.buf, max(len(t.buf), 64<<10))
+		t.buf = slices.Grow(t.buf, max(len(t.buf), chunk))
 	}
 	var n int
 	n, t.err = t.r.Read(t.buf[len(t.buf):cap(t.buf)])
 	t.buf = t.buf[:len(t.buf)+n]
+	t.plain = len(t.buf) <= 2*chunk && bytes.IndexByte(t.buf, '"') < 0 && utf8.Valid(t.buf) && bytes.IndexByte(t.buf, 0xef) < 0
 }
 
 // lineEnd returns how far from pos the first line break at or after from is, or
@@ -53,6 +57,23 @@ func (t *textRows) lineEnd(from int) int {
 }
 
 func (t *textRows) next(row *Row) error {
+	if t.plain && t.sep != ' ' {
+		rest := t.buf[t.pos:]
+		if end := bytes.IndexByte(rest, t.newline); end > 0 {
+			t.pos, t.line = t.pos+end+1, t.line+1
+			row.Line, row.Broken, row.Unended = t.line, false, false
+			for end > 0 && rest[end-1] == '\r' {
+				end--
+			}
+			row.split(rest[:end], t.sep, t.limit)
+			return nil
+		}
+	}
+	return t.nextAny(row)
+}
+
+// nextAny is next for a line that may be of any kind, or not yet in the buffer.
+func (t *textRows) nextAny(row *Row) error {
 	end := t.lineEnd(0)
 	row.Line, row.Broken, row.Unended = t.line+1, false, t.pos+end == len(t.buf)
 	switch {
@@ -67,7 +88,7 @@ func (t *textRows) next(row *Row) error {
 	if t.sep == ' ' || bytes.IndexByte(line, '"') >= 0 {
 		end = t.quoted(row, line, end)
 	} else {
-		row.Cells = split(row.Cells[:0], line, t.sep, t.limit)
+		row.split(line, t.sep, t.limit)
 	}
 	t.pos, t.line = min(t.pos+end+1, len(t.buf)), t.line+1
 	return nil
@@ -88,17 +109,18 @@ func (t *textRows) clean(line []byte) []byte {
 	return line
 }
 
-// split appends the cells of a line without quotes: all of them, or at least limit.
-func split(cells [][]byte, line []byte, sep byte, limit int) [][]byte {
+// split takes the cells of a line without quotes: all of them, or at least limit.
+func (r *Row) split(line []byte, sep byte, limit int) {
 	const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
-	start, i := 0, 0
+	cells, start, i := r.Cells[:0], 0, 0
 	for ; i+8 <= len(line); i += 8 {
 		// The top bit of each byte that equals sep.
 		x := binary.LittleEndian.Uint64(line[i:]) ^ ones*uint64(sep)
 		for found := ^(x&low + low | x | low); found != 0; found &= found - 1 {
 			end := i + bits.TrailingZeros64(found)/8
 			if cells, start = append(cells, line[start:end]), end+1; len(cells) == limit {
-				return cells
+				r.Cells = cells
+				return
 			}
 		}
 	}
@@ -107,7 +129,7 @@ func split(cells [][]byte, line []byte, sep byte, limit int) [][]byte {
 			cells, start = append(cells, line[start:i]), i+1
 		}
 	}
-	return append(cells, line[start:])
+	r.Cells = append(cells, line[start:])
 }
 
 // quoted splits a line that has quotes, with the lines after it while a quote
