@@ -20,7 +20,7 @@ const (
 // parquetEncoder writes text as strings, times as timestamps in milliseconds
 // (UTC if absolute, else without a zone), and numbers as doubles, null for NaN.
 type parquetEncoder struct {
-	w      *parquet.Writer
+	w      *parquet.GenericWriter[any]
 	times  bool
 	width  int
 	values []parquet.Value // of the rows in the batch
@@ -55,7 +55,7 @@ func newParquet(w io.Writer, layout Layout) (encoder, error) {
 		root.fields = append(root.fields, parquet.Group{name: node}.Fields()...)
 	}
 	return &parquetEncoder{
-		w: parquet.NewWriter(w, parquet.NewSchema("sigcast", root), parquet.Compression(&parquet.Snappy),
+		w: parquet.NewGenericWriter[any](w, parquet.NewSchema("sigcast", root), parquet.Compression(&parquet.Snappy),
 			parquet.MaxRowsPerRowGroup(int64(groupValues/len(names))),
 			parquet.PageBufferSize(min(64<<10, 8*groupValues/len(names)))),
 		times: layout.Time != nil,

@@ -36,7 +36,7 @@ type Section struct {
 // A Stat is a headline figure.
 type Stat struct{ Label, Value, Detail string }
 
-// A Table's first column names its rows; the others are set as numbers.
+// A Table is rows named by their first cell. The other cells are set as numbers.
 type Table struct {
 	Title  string
 	Header []string
