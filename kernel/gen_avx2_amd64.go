@@ -8,7 +8,7 @@ var avx2Set = kernelSet{
 	width:         4,
 	indexScale:    0x200000002,
 	indexBias:     0x100000000,
-	spill:         22,
+	spill:         27,
 	addScaled:     avx2AddScaled,
 	dot:           avx2Dot,
 	spin:          avx2Spin,
@@ -18,9 +18,11 @@ var avx2Set = kernelSet{
 	gramCorner:    avx2GramCorner,
 	transpose:     avx2Transpose,
 	transposeDiff: avx2TransposeDiff,
-	mulPass:       []func(*passArgs){avx2MulPass1, avx2MulPass2, avx2MulPass3, avx2MulPass4},
-	hornerPass:    []func(*passArgs){avx2HornerPass1, avx2HornerPass2, avx2HornerPass3, avx2HornerPass4},
-	scan:          avx2Scan,
+	pass:          []func(*passArgs){avx2Pass1, avx2Pass2, avx2Pass3, avx2Pass4},
+	outerRows:     avx2OuterRows,
+	outerLanes:    avx2OuterLanes,
+	outerSpread:   avx2OuterSpread,
+	scan:          []func(*node, *walkBuffers){avx2Scan, avx2Scan, avx2Scan2, avx2Scan3, avx2Scan4, avx2Scan5},
 	leaves:        []func(*node, *walkBuffers){avx2Leaves1, avx2Leaves2, avx2Leaves3, avx2Leaves4, avx2Leaves5, avx2Leaves6, avx2Leaves7, avx2Leaves8},
 	solve:         avx2Solve,
 	flat: map[shape]unrolled{
@@ -37,16 +39,16 @@ var avx2Set = kernelSet{
 		{5, 2}: {avx2FlatMulD5N2, avx2FlatRightD5N2, avx2FlatLeftD5N2},
 	},
 	lanes: map[shape]unrolled{
-		{2, 2}: {avx2LanesMulD2N2, avx2LanesRightD2N2, avx2LanesLeftD2N2},
-		{2, 3}: {avx2LanesMulD2N3, avx2LanesRightD2N3, avx2LanesLeftD2N3},
-		{2, 4}: {avx2LanesMulD2N4, avx2LanesRightD2N4, avx2LanesLeftD2N4},
-		{2, 5}: {avx2LanesMulD2N5, avx2LanesRightD2N5, avx2LanesLeftD2N5},
-		{2, 6}: {avx2LanesMulD2N6, avx2LanesRightD2N6, avx2LanesLeftD2N6},
-		{3, 2}: {avx2LanesMulD3N2, avx2LanesRightD3N2, avx2LanesLeftD3N2},
-		{3, 3}: {avx2LanesMulD3N3, avx2LanesRightD3N3, avx2LanesLeftD3N3},
-		{3, 4}: {avx2LanesMulD3N4, avx2LanesRightD3N4, avx2LanesLeftD3N4},
-		{4, 2}: {avx2LanesMulD4N2, avx2LanesRightD4N2, avx2LanesLeftD4N2},
-		{4, 3}: {avx2LanesMulD4N3, avx2LanesRightD4N3, avx2LanesLeftD4N3},
+		{2, 2}: {nil, avx2LanesRightD2N2, avx2LanesLeftD2N2},
+		{2, 3}: {nil, avx2LanesRightD2N3, avx2LanesLeftD2N3},
+		{2, 4}: {nil, avx2LanesRightD2N4, avx2LanesLeftD2N4},
+		{2, 5}: {nil, avx2LanesRightD2N5, avx2LanesLeftD2N5},
+		{2, 6}: {nil, avx2LanesRightD2N6, avx2LanesLeftD2N6},
+		{3, 2}: {nil, avx2LanesRightD3N2, avx2LanesLeftD3N2},
+		{3, 3}: {nil, avx2LanesRightD3N3, avx2LanesLeftD3N3},
+		{3, 4}: {nil, avx2LanesRightD3N4, avx2LanesLeftD3N4},
+		{4, 2}: {nil, avx2LanesRightD4N2, avx2LanesLeftD4N2},
+		{4, 3}: {nil, avx2LanesRightD4N3, avx2LanesLeftD4N3},
 	},
 	mulRows: map[shape]func(dst, x, y, spill *float64, stride int){
 		{2, 2}: avx2MulRowsD2N2,
@@ -128,50 +130,65 @@ func avx2Transpose(dst *float64, src *float64, blocks int, dstRow int, dstNext i
 //go:noescape
 func avx2TransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
 
-// avx2MulPass1 runs a pass on 1 first letters: dst = x + y + Σ a·b.
+// avx2Pass1 runs a pass on 1 first letters.
 //
 //go:noescape
-func avx2MulPass1(p *passArgs)
+func avx2Pass1(p *passArgs)
 
-// avx2MulPass2 runs a pass on 2 first letters: dst = x + y + Σ a·b.
+// avx2Pass2 runs a pass on 2 first letters.
 //
 //go:noescape
-func avx2MulPass2(p *passArgs)
+func avx2Pass2(p *passArgs)
 
-// avx2MulPass3 runs a pass on 3 first letters: dst = x + y + Σ a·b.
+// avx2Pass3 runs a pass on 3 first letters.
 //
 //go:noescape
-func avx2MulPass3(p *passArgs)
+func avx2Pass3(p *passArgs)
 
-// avx2MulPass4 runs a pass on 4 first letters: dst = x + y + Σ a·b.
+// avx2Pass4 runs a pass on 4 first letters.
 //
 //go:noescape
-func avx2MulPass4(p *passArgs)
+func avx2Pass4(p *passArgs)
 
-// avx2HornerPass1 runs a pass on 1 first letters: dst = x + scale·a·b.
+// avx2OuterRows is outerWide.
 //
 //go:noescape
-func avx2HornerPass1(p *passArgs)
+func avx2OuterRows(dst *float64, s *float64, a *float64, b *float64, rows int, n int, c float64)
 
-// avx2HornerPass2 runs a pass on 2 first letters: dst = x + scale·a·b.
+// avx2OuterLanes is outerWide on lanes.
 //
 //go:noescape
-func avx2HornerPass2(p *passArgs)
+func avx2OuterLanes(dst *float64, s *float64, a *float64, b *float64, rows int, n int, c float64)
 
-// avx2HornerPass3 runs a pass on 3 first letters: dst = x + scale·a·b.
+// avx2OuterSpread is outerNarrow, for n elements of dst.
 //
 //go:noescape
-func avx2HornerPass3(p *passArgs)
-
-// avx2HornerPass4 runs a pass on 4 first letters: dst = x + scale·a·b.
-//
-//go:noescape
-func avx2HornerPass4(p *passArgs)
+func avx2OuterSpread(dst *float64, s *float64, a *float64, tile *float64, spreads *spread, dim int, n int, c float64)
 
 // avx2Scan is scan.
 //
 //go:noescape
 func avx2Scan(n *node, w *walkBuffers)
+
+// avx2Scan2 is scan for a height of 2.
+//
+//go:noescape
+func avx2Scan2(n *node, w *walkBuffers)
+
+// avx2Scan3 is scan for a height of 3.
+//
+//go:noescape
+func avx2Scan3(n *node, w *walkBuffers)
+
+// avx2Scan4 is scan for a height of 4.
+//
+//go:noescape
+func avx2Scan4(n *node, w *walkBuffers)
+
+// avx2Scan5 is scan for a height of 5.
+//
+//go:noescape
+func avx2Scan5(n *node, w *walkBuffers)
 
 // avx2Leaves1 is leaves for 1 children.
 //
@@ -383,11 +400,6 @@ func avx2FlatRightD5N2(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx2FlatLeftD5N2(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx2LanesMulD2N2 sets dst to x ⊗ y, at dimension 2 and order 2.
-//
-//go:noescape
-func avx2LanesMulD2N2(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx2LanesRightD2N2 sets dst to x ⊗ exp(y), at dimension 2 and order 2.
 //
 //go:noescape
@@ -397,11 +409,6 @@ func avx2LanesRightD2N2(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx2LanesLeftD2N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx2LanesMulD2N3 sets dst to x ⊗ y, at dimension 2 and order 3.
-//
-//go:noescape
-func avx2LanesMulD2N3(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx2LanesRightD2N3 sets dst to x ⊗ exp(y), at dimension 2 and order 3.
 //
@@ -413,11 +420,6 @@ func avx2LanesRightD2N3(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx2LanesLeftD2N3(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx2LanesMulD2N4 sets dst to x ⊗ y, at dimension 2 and order 4.
-//
-//go:noescape
-func avx2LanesMulD2N4(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx2LanesRightD2N4 sets dst to x ⊗ exp(y), at dimension 2 and order 4.
 //
 //go:noescape
@@ -427,11 +429,6 @@ func avx2LanesRightD2N4(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx2LanesLeftD2N4(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx2LanesMulD2N5 sets dst to x ⊗ y, at dimension 2 and order 5.
-//
-//go:noescape
-func avx2LanesMulD2N5(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx2LanesRightD2N5 sets dst to x ⊗ exp(y), at dimension 2 and order 5.
 //
@@ -443,11 +440,6 @@ func avx2LanesRightD2N5(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx2LanesLeftD2N5(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx2LanesMulD2N6 sets dst to x ⊗ y, at dimension 2 and order 6.
-//
-//go:noescape
-func avx2LanesMulD2N6(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx2LanesRightD2N6 sets dst to x ⊗ exp(y), at dimension 2 and order 6.
 //
 //go:noescape
@@ -457,11 +449,6 @@ func avx2LanesRightD2N6(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx2LanesLeftD2N6(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx2LanesMulD3N2 sets dst to x ⊗ y, at dimension 3 and order 2.
-//
-//go:noescape
-func avx2LanesMulD3N2(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx2LanesRightD3N2 sets dst to x ⊗ exp(y), at dimension 3 and order 2.
 //
@@ -473,11 +460,6 @@ func avx2LanesRightD3N2(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx2LanesLeftD3N2(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx2LanesMulD3N3 sets dst to x ⊗ y, at dimension 3 and order 3.
-//
-//go:noescape
-func avx2LanesMulD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx2LanesRightD3N3 sets dst to x ⊗ exp(y), at dimension 3 and order 3.
 //
 //go:noescape
@@ -487,11 +469,6 @@ func avx2LanesRightD3N3(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx2LanesLeftD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx2LanesMulD3N4 sets dst to x ⊗ y, at dimension 3 and order 4.
-//
-//go:noescape
-func avx2LanesMulD3N4(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx2LanesRightD3N4 sets dst to x ⊗ exp(y), at dimension 3 and order 4.
 //
@@ -503,11 +480,6 @@ func avx2LanesRightD3N4(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx2LanesLeftD3N4(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx2LanesMulD4N2 sets dst to x ⊗ y, at dimension 4 and order 2.
-//
-//go:noescape
-func avx2LanesMulD4N2(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx2LanesRightD4N2 sets dst to x ⊗ exp(y), at dimension 4 and order 2.
 //
 //go:noescape
@@ -517,11 +489,6 @@ func avx2LanesRightD4N2(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx2LanesLeftD4N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx2LanesMulD4N3 sets dst to x ⊗ y, at dimension 4 and order 3.
-//
-//go:noescape
-func avx2LanesMulD4N3(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx2LanesRightD4N3 sets dst to x ⊗ exp(y), at dimension 4 and order 3.
 //

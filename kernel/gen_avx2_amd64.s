@@ -533,8 +533,8 @@ loop1:
 	VZEROUPPER
 	RET
 
-// avx2MulPass1 runs a pass on 1 first letters: dst = x + y + Σ a·b.
-TEXT ·avx2MulPass1(SB), NOSPLIT, $0-8
+// avx2Pass1 runs a pass on 1 first letters.
+TEXT ·avx2Pass1(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -646,8 +646,8 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx2MulPass2 runs a pass on 2 first letters: dst = x + y + Σ a·b.
-TEXT ·avx2MulPass2(SB), NOSPLIT, $0-8
+// avx2Pass2 runs a pass on 2 first letters.
+TEXT ·avx2Pass2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -781,8 +781,8 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx2MulPass3 runs a pass on 3 first letters: dst = x + y + Σ a·b.
-TEXT ·avx2MulPass3(SB), NOSPLIT, $0-8
+// avx2Pass3 runs a pass on 3 first letters.
+TEXT ·avx2Pass3(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -938,8 +938,8 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx2MulPass4 runs a pass on 4 first letters: dst = x + y + Σ a·b.
-TEXT ·avx2MulPass4(SB), NOSPLIT, $0-8
+// avx2Pass4 runs a pass on 4 first letters.
+TEXT ·avx2Pass4(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -1117,543 +1117,185 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx2HornerPass1 runs a pass on 1 first letters: dst = x + scale·a·b.
-TEXT ·avx2HornerPass1(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Y7
-	MOVQ pass_records(BX), R13
+// avx2OuterRows is outerWide.
+TEXT ·avx2OuterRows(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ s+8(FP), BX
+	MOVQ a+16(FP), CX
+	VBROADCASTSD c+48(FP), Y0
+	MOVQ rows+32(FP), DI
 loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $4
+	VBROADCASTSD (CX), Y15
+	VMULPD Y15, Y0, Y1
+	ADDQ $8, CX
+	MOVQ b+24(FP), DX
+	MOVQ n+40(FP), SI
+loop2:
+	CMPQ SI, $16
 	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Y0
-	JMP done2
+	VMOVUPD (BX), Y2
+	VMOVUPD (DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, (AX)
+	VMOVUPD 32(BX), Y2
+	VMOVUPD 32(DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD 64(BX), Y2
+	VMOVUPD 64(DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD 96(BX), Y2
+	VMOVUPD 96(DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, 96(AX)
+	ADDQ $128, AX
+	ADDQ $128, BX
+	ADDQ $128, DX
+	ADDQ $-16, SI
+	JMP loop2
 skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
-	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y0
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
-skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
+loop4:
+	CMPQ SI, $4
+	JLT skip5
+	VMOVUPD (BX), Y2
+	VMOVUPD (DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, (AX)
+	ADDQ $32, AX
+	ADDQ $32, BX
+	ADDQ $32, DX
+	ADDQ $-4, SI
+	JMP loop4
+skip5:
+	CMPQ SI, $1
 	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Y6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y0
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Y4, Y0
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $4
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Y0, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
+	VMOVQ SI, X14
 	VPBROADCASTQ X14, Y14
 	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
-done10:
-	DECQ R13
+	VMASKMOVPD (BX), Y14, Y2
+	VMASKMOVPD (DX), Y14, Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMASKMOVPD Y2, Y14, (AX)
+skip6:
+	SHLQ $3, SI
+	ADDQ SI, AX
+	ADDQ SI, BX
+	DECQ DI
 	JNZ loop1
 	VZEROUPPER
 	RET
 
-// avx2HornerPass2 runs a pass on 2 first letters: dst = x + scale·a·b.
-TEXT ·avx2HornerPass2(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Y7
-	MOVQ pass_records(BX), R13
+// avx2OuterLanes is outerWide on lanes.
+TEXT ·avx2OuterLanes(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ s+8(FP), BX
+	MOVQ a+16(FP), CX
+	VBROADCASTSD c+48(FP), Y0
+	MOVQ rows+32(FP), DI
 loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $4
+	VMULPD (CX), Y0, Y1
+	ADDQ $32, CX
+	MOVQ b+24(FP), DX
+	MOVQ n+40(FP), SI
+loop2:
+	CMPQ SI, $16
 	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Y0
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Y1
-	JMP done2
+	VMOVUPD (BX), Y2
+	VMOVUPD (DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, (AX)
+	VMOVUPD 32(BX), Y2
+	VMOVUPD 32(DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD 64(BX), Y2
+	VMOVUPD 64(DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD 96(BX), Y2
+	VMOVUPD 96(DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, 96(AX)
+	ADDQ $128, AX
+	ADDQ $128, BX
+	ADDQ $128, DX
+	ADDQ $-16, SI
+	JMP loop2
 skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
-	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y1
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
-	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y0
-	ADDQ R12, R11
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y1
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
-skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
+loop4:
+	CMPQ SI, $4
+	JLT skip5
+	VMOVUPD (BX), Y2
+	VMOVUPD (DX), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD Y2, (AX)
+	ADDQ $32, AX
+	ADDQ $32, BX
+	ADDQ $32, DX
+	ADDQ $-4, SI
+	JMP loop4
+skip5:
+	CMPQ SI, $1
 	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Y6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y0
-	ADDQ R12, R11
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y1
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Y4, Y0
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Y4, Y1
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $4
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Y0, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Y1, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
+	VMOVQ SI, X14
 	VPBROADCASTQ X14, Y14
 	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
-	ADDQ SI, R10
-	VMASKMOVPD Y1, Y14, (R10)(DI*1)
-done10:
-	DECQ R13
+	VMASKMOVPD (BX), Y14, Y2
+	VMASKMOVPD (DX), Y14, Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMASKMOVPD Y2, Y14, (AX)
+skip6:
+	SHLQ $3, SI
+	ADDQ SI, AX
+	ADDQ SI, BX
+	DECQ DI
 	JNZ loop1
 	VZEROUPPER
 	RET
 
-// avx2HornerPass3 runs a pass on 3 first letters: dst = x + scale·a·b.
-TEXT ·avx2HornerPass3(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Y7
-	MOVQ pass_records(BX), R13
-loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $4
-	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Y0
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Y1
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Y2
-	JMP done2
-skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
-	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y1
-	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y2
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
+// avx2OuterSpread is outerNarrow, for n elements of dst.
+TEXT ·avx2OuterSpread(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ s+8(FP), BX
+	MOVQ a+16(FP), CX
+	MOVQ tile+24(FP), DX
+	MOVQ n+48(FP), SI
+	VBROADCASTSD c+56(FP), Y0
+next1:
+	VMULPD (CX), Y0, Y1
+	MOVQ spreads+32(FP), DI
+	MOVQ dim+40(FP), R8
+loop3:
+	CMPQ SI, $4
+	JLT tail2
+	VMOVUPD spread_index(DI), Y2
+	VPERMPS Y1, Y2, Y3
+	MOVQ spread_tile(DI), R9
+	VMOVUPD (BX), Y4
+	VFMADD231PD (DX)(R9*1), Y3, Y4
+	VMOVUPD Y4, (AX)
+	ADDQ $128, DI
+	ADDQ $32, BX
+	ADDQ $32, AX
+	ADDQ $-4, SI
+	DECQ R8
+	JNZ loop3
+	ADDQ $32, CX
+	JMP next1
+tail2:
+	CMPQ SI, $1
 	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y0
-	ADDQ R12, R11
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y1
-	ADDQ R12, R11
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y2
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
+	VMOVQ SI, X14
+	VPBROADCASTQ X14, Y14
+	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
+	VMOVUPD spread_index(DI), Y2
+	VPERMPS Y1, Y2, Y3
+	MOVQ spread_tile(DI), R9
+	VMASKMOVPD (BX), Y14, Y4
+	VFMADD231PD (DX)(R9*1), Y3, Y4
+	VMASKMOVPD Y4, Y14, (AX)
 skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
-	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Y6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y0
-	ADDQ R12, R11
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y1
-	ADDQ R12, R11
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y2
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Y4, Y0
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Y4, Y1
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Y4, Y2
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $4
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Y0, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Y1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Y2, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
-	ADDQ SI, R10
-	VMASKMOVPD Y1, Y14, (R10)(DI*1)
-	ADDQ SI, R10
-	VMASKMOVPD Y2, Y14, (R10)(DI*1)
-done10:
-	DECQ R13
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx2HornerPass4 runs a pass on 4 first letters: dst = x + scale·a·b.
-TEXT ·avx2HornerPass4(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Y7
-	MOVQ pass_records(BX), R13
-loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $4
-	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Y0
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Y1
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Y2
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Y3
-	JMP done2
-skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
-	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y1
-	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y2
-	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y3
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
-	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y0
-	ADDQ R12, R11
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y1
-	ADDQ R12, R11
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y2
-	ADDQ R12, R11
-	VBROADCASTSD (R10)(R11*1), Y15
-	VFMADD231PD Y15, Y4, Y3
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
-skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
-	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Y6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y0
-	ADDQ R12, R11
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y1
-	ADDQ R12, R11
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y2
-	ADDQ R12, R11
-	VPERMPS (R10)(R11*1), Y6, Y5
-	VFMADD231PD Y5, Y4, Y3
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Y4
-	VMULPD Y7, Y4, Y4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Y4, Y0
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Y4, Y1
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Y4, Y2
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Y4, Y3
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $4
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Y0, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Y1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Y2, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Y3, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
-	ADDQ SI, R10
-	VMASKMOVPD Y1, Y14, (R10)(DI*1)
-	ADDQ SI, R10
-	VMASKMOVPD Y2, Y14, (R10)(DI*1)
-	ADDQ SI, R10
-	VMASKMOVPD Y3, Y14, (R10)(DI*1)
-done10:
-	DECQ R13
-	JNZ loop1
 	VZEROUPPER
 	RET
 
@@ -1712,6 +1354,236 @@ skip2:
 	MOVQ walkBuffers_s(BX), CX
 	ADDQ CX, R12
 	VMOVUPD Y0, (R12)
+	VZEROUPPER
+	RET
+
+// avx2Scan2 is scan for a height of 2.
+TEXT ·avx2Scan2(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Y0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Y4
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Y1
+	VMOVAPD Y0, Y2
+	VFMADD231PD 32(SI), Y1, Y2
+	VMOVUPD Y2, (R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 64(SI), Y1, Y2
+	VMULPD Y4, Y2, Y2
+	VMOVUPD Y2, 32(R8)
+	ADDQ $64, R8
+	VFMADD231PD (SI), Y1, Y0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Y0, (R9)
+	VZEROUPPER
+	RET
+
+// avx2Scan3 is scan for a height of 3.
+TEXT ·avx2Scan3(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Y0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Y4
+	VBROADCASTSD ·reciprocal+24(SB), Y5
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Y1
+	VMOVAPD Y0, Y2
+	VFMADD231PD 32(SI), Y1, Y2
+	VMOVUPD Y2, (R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 64(SI), Y1, Y2
+	VMULPD Y4, Y2, Y2
+	VMOVUPD Y2, 32(R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 96(SI), Y1, Y2
+	VMULPD Y5, Y2, Y2
+	VMOVUPD Y2, 64(R8)
+	ADDQ $96, R8
+	VFMADD231PD (SI), Y1, Y0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Y0, (R9)
+	VZEROUPPER
+	RET
+
+// avx2Scan4 is scan for a height of 4.
+TEXT ·avx2Scan4(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Y0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Y4
+	VBROADCASTSD ·reciprocal+24(SB), Y5
+	VBROADCASTSD ·reciprocal+32(SB), Y6
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Y1
+	VMOVAPD Y0, Y2
+	VFMADD231PD 32(SI), Y1, Y2
+	VMOVUPD Y2, (R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 64(SI), Y1, Y2
+	VMULPD Y4, Y2, Y2
+	VMOVUPD Y2, 32(R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 96(SI), Y1, Y2
+	VMULPD Y5, Y2, Y2
+	VMOVUPD Y2, 64(R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 128(SI), Y1, Y2
+	VMULPD Y6, Y2, Y2
+	VMOVUPD Y2, 96(R8)
+	ADDQ $128, R8
+	VFMADD231PD (SI), Y1, Y0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Y0, (R9)
+	VZEROUPPER
+	RET
+
+// avx2Scan5 is scan for a height of 5.
+TEXT ·avx2Scan5(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Y0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Y4
+	VBROADCASTSD ·reciprocal+24(SB), Y5
+	VBROADCASTSD ·reciprocal+32(SB), Y6
+	VBROADCASTSD ·reciprocal+40(SB), Y7
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Y1
+	VMOVAPD Y0, Y2
+	VFMADD231PD 32(SI), Y1, Y2
+	VMOVUPD Y2, (R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 64(SI), Y1, Y2
+	VMULPD Y4, Y2, Y2
+	VMOVUPD Y2, 32(R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 96(SI), Y1, Y2
+	VMULPD Y5, Y2, Y2
+	VMOVUPD Y2, 64(R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 128(SI), Y1, Y2
+	VMULPD Y6, Y2, Y2
+	VMOVUPD Y2, 96(R8)
+	VMOVAPD Y0, Y2
+	VFMADD231PD 160(SI), Y1, Y2
+	VMULPD Y7, Y2, Y2
+	VMOVUPD Y2, 128(R8)
+	ADDQ $160, R8
+	VFMADD231PD (SI), Y1, Y0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Y0, (R9)
 	VZEROUPPER
 	RET
 

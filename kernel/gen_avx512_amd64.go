@@ -8,7 +8,7 @@ var avx512Set = kernelSet{
 	width:         8,
 	indexScale:    0x1,
 	indexBias:     0x0,
-	spill:         3,
+	spill:         5,
 	addScaled:     avx512AddScaled,
 	dot:           avx512Dot,
 	spin:          avx512Spin,
@@ -18,9 +18,11 @@ var avx512Set = kernelSet{
 	gramCorner:    avx512GramCorner,
 	transpose:     avx512Transpose,
 	transposeDiff: avx512TransposeDiff,
-	mulPass:       []func(*passArgs){avx512MulPass1, avx512MulPass2, avx512MulPass3, avx512MulPass4},
-	hornerPass:    []func(*passArgs){avx512HornerPass1, avx512HornerPass2, avx512HornerPass3, avx512HornerPass4},
-	scan:          avx512Scan,
+	pass:          []func(*passArgs){avx512Pass1, avx512Pass2, avx512Pass3, avx512Pass4},
+	outerRows:     avx512OuterRows,
+	outerLanes:    avx512OuterLanes,
+	outerSpread:   avx512OuterSpread,
+	scan:          []func(*node, *walkBuffers){avx512Scan, avx512Scan, avx512Scan2, avx512Scan3, avx512Scan4, avx512Scan5},
 	leaves:        []func(*node, *walkBuffers){avx512Leaves1, avx512Leaves2, avx512Leaves3, avx512Leaves4, avx512Leaves5, avx512Leaves6, avx512Leaves7, avx512Leaves8},
 	solve:         avx512Solve,
 	flat: map[shape]unrolled{
@@ -38,16 +40,16 @@ var avx512Set = kernelSet{
 		{5, 2}: {avx512FlatMulD5N2, avx512FlatRightD5N2, avx512FlatLeftD5N2},
 	},
 	lanes: map[shape]unrolled{
-		{2, 2}: {avx512LanesMulD2N2, avx512LanesRightD2N2, avx512LanesLeftD2N2},
-		{2, 3}: {avx512LanesMulD2N3, avx512LanesRightD2N3, avx512LanesLeftD2N3},
-		{2, 4}: {avx512LanesMulD2N4, avx512LanesRightD2N4, avx512LanesLeftD2N4},
-		{2, 5}: {avx512LanesMulD2N5, avx512LanesRightD2N5, avx512LanesLeftD2N5},
-		{2, 6}: {avx512LanesMulD2N6, avx512LanesRightD2N6, avx512LanesLeftD2N6},
-		{3, 2}: {avx512LanesMulD3N2, avx512LanesRightD3N2, avx512LanesLeftD3N2},
-		{3, 3}: {avx512LanesMulD3N3, avx512LanesRightD3N3, avx512LanesLeftD3N3},
-		{3, 4}: {avx512LanesMulD3N4, avx512LanesRightD3N4, avx512LanesLeftD3N4},
-		{4, 2}: {avx512LanesMulD4N2, avx512LanesRightD4N2, avx512LanesLeftD4N2},
-		{4, 3}: {avx512LanesMulD4N3, avx512LanesRightD4N3, avx512LanesLeftD4N3},
+		{2, 2}: {nil, avx512LanesRightD2N2, avx512LanesLeftD2N2},
+		{2, 3}: {nil, avx512LanesRightD2N3, avx512LanesLeftD2N3},
+		{2, 4}: {nil, avx512LanesRightD2N4, avx512LanesLeftD2N4},
+		{2, 5}: {nil, avx512LanesRightD2N5, avx512LanesLeftD2N5},
+		{2, 6}: {nil, avx512LanesRightD2N6, avx512LanesLeftD2N6},
+		{3, 2}: {nil, avx512LanesRightD3N2, avx512LanesLeftD3N2},
+		{3, 3}: {nil, avx512LanesRightD3N3, avx512LanesLeftD3N3},
+		{3, 4}: {nil, avx512LanesRightD3N4, avx512LanesLeftD3N4},
+		{4, 2}: {nil, avx512LanesRightD4N2, avx512LanesLeftD4N2},
+		{4, 3}: {nil, avx512LanesRightD4N3, avx512LanesLeftD4N3},
 	},
 	mulRows: map[shape]func(dst, x, y, spill *float64, stride int){
 		{2, 2}: avx512MulRowsD2N2,
@@ -112,9 +114,9 @@ var avx512Picks = [...][8]int64{
 	{4, 5, 6, 7, 8, 0, 1, 2},
 	{1, 1, 1, 1, 1, 1, 2, 2},
 	{5, 6, 7, 8, 9, 10, 0, 1},
-	{0, 1, 2, 3, 4, 5, 8, 9},
 	{5, 5, 5, 5, 5, 5, 6, 6},
 	{3, 4, 5, 6, 7, 8, 0, 1},
+	{0, 1, 2, 3, 4, 5, 8, 9},
 	{2, 3, 4, 5, 6, 7, 8, 9},
 	{6, 6, 6, 6, 6, 6, 6, 7},
 	{2, 3, 4, 5, 6, 7, 8, 0},
@@ -177,50 +179,65 @@ func avx512Transpose(dst *float64, src *float64, blocks int, dstRow int, dstNext
 //go:noescape
 func avx512TransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
 
-// avx512MulPass1 runs a pass on 1 first letters: dst = x + y + Σ a·b.
+// avx512Pass1 runs a pass on 1 first letters.
 //
 //go:noescape
-func avx512MulPass1(p *passArgs)
+func avx512Pass1(p *passArgs)
 
-// avx512MulPass2 runs a pass on 2 first letters: dst = x + y + Σ a·b.
+// avx512Pass2 runs a pass on 2 first letters.
 //
 //go:noescape
-func avx512MulPass2(p *passArgs)
+func avx512Pass2(p *passArgs)
 
-// avx512MulPass3 runs a pass on 3 first letters: dst = x + y + Σ a·b.
+// avx512Pass3 runs a pass on 3 first letters.
 //
 //go:noescape
-func avx512MulPass3(p *passArgs)
+func avx512Pass3(p *passArgs)
 
-// avx512MulPass4 runs a pass on 4 first letters: dst = x + y + Σ a·b.
+// avx512Pass4 runs a pass on 4 first letters.
 //
 //go:noescape
-func avx512MulPass4(p *passArgs)
+func avx512Pass4(p *passArgs)
 
-// avx512HornerPass1 runs a pass on 1 first letters: dst = x + scale·a·b.
+// avx512OuterRows is outerWide.
 //
 //go:noescape
-func avx512HornerPass1(p *passArgs)
+func avx512OuterRows(dst *float64, s *float64, a *float64, b *float64, rows int, n int, c float64)
 
-// avx512HornerPass2 runs a pass on 2 first letters: dst = x + scale·a·b.
+// avx512OuterLanes is outerWide on lanes.
 //
 //go:noescape
-func avx512HornerPass2(p *passArgs)
+func avx512OuterLanes(dst *float64, s *float64, a *float64, b *float64, rows int, n int, c float64)
 
-// avx512HornerPass3 runs a pass on 3 first letters: dst = x + scale·a·b.
+// avx512OuterSpread is outerNarrow, for n elements of dst.
 //
 //go:noescape
-func avx512HornerPass3(p *passArgs)
-
-// avx512HornerPass4 runs a pass on 4 first letters: dst = x + scale·a·b.
-//
-//go:noescape
-func avx512HornerPass4(p *passArgs)
+func avx512OuterSpread(dst *float64, s *float64, a *float64, tile *float64, spreads *spread, dim int, n int, c float64)
 
 // avx512Scan is scan.
 //
 //go:noescape
 func avx512Scan(n *node, w *walkBuffers)
+
+// avx512Scan2 is scan for a height of 2.
+//
+//go:noescape
+func avx512Scan2(n *node, w *walkBuffers)
+
+// avx512Scan3 is scan for a height of 3.
+//
+//go:noescape
+func avx512Scan3(n *node, w *walkBuffers)
+
+// avx512Scan4 is scan for a height of 4.
+//
+//go:noescape
+func avx512Scan4(n *node, w *walkBuffers)
+
+// avx512Scan5 is scan for a height of 5.
+//
+//go:noescape
+func avx512Scan5(n *node, w *walkBuffers)
 
 // avx512Leaves1 is leaves for 1 children.
 //
@@ -447,11 +464,6 @@ func avx512FlatRightD5N2(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx512FlatLeftD5N2(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx512LanesMulD2N2 sets dst to x ⊗ y, at dimension 2 and order 2.
-//
-//go:noescape
-func avx512LanesMulD2N2(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx512LanesRightD2N2 sets dst to x ⊗ exp(y), at dimension 2 and order 2.
 //
 //go:noescape
@@ -461,11 +473,6 @@ func avx512LanesRightD2N2(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx512LanesLeftD2N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx512LanesMulD2N3 sets dst to x ⊗ y, at dimension 2 and order 3.
-//
-//go:noescape
-func avx512LanesMulD2N3(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx512LanesRightD2N3 sets dst to x ⊗ exp(y), at dimension 2 and order 3.
 //
@@ -477,11 +484,6 @@ func avx512LanesRightD2N3(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx512LanesLeftD2N3(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx512LanesMulD2N4 sets dst to x ⊗ y, at dimension 2 and order 4.
-//
-//go:noescape
-func avx512LanesMulD2N4(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx512LanesRightD2N4 sets dst to x ⊗ exp(y), at dimension 2 and order 4.
 //
 //go:noescape
@@ -491,11 +493,6 @@ func avx512LanesRightD2N4(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx512LanesLeftD2N4(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx512LanesMulD2N5 sets dst to x ⊗ y, at dimension 2 and order 5.
-//
-//go:noescape
-func avx512LanesMulD2N5(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx512LanesRightD2N5 sets dst to x ⊗ exp(y), at dimension 2 and order 5.
 //
@@ -507,11 +504,6 @@ func avx512LanesRightD2N5(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx512LanesLeftD2N5(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx512LanesMulD2N6 sets dst to x ⊗ y, at dimension 2 and order 6.
-//
-//go:noescape
-func avx512LanesMulD2N6(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx512LanesRightD2N6 sets dst to x ⊗ exp(y), at dimension 2 and order 6.
 //
 //go:noescape
@@ -521,11 +513,6 @@ func avx512LanesRightD2N6(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx512LanesLeftD2N6(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx512LanesMulD3N2 sets dst to x ⊗ y, at dimension 3 and order 2.
-//
-//go:noescape
-func avx512LanesMulD3N2(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx512LanesRightD3N2 sets dst to x ⊗ exp(y), at dimension 3 and order 2.
 //
@@ -537,11 +524,6 @@ func avx512LanesRightD3N2(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx512LanesLeftD3N2(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx512LanesMulD3N3 sets dst to x ⊗ y, at dimension 3 and order 3.
-//
-//go:noescape
-func avx512LanesMulD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx512LanesRightD3N3 sets dst to x ⊗ exp(y), at dimension 3 and order 3.
 //
 //go:noescape
@@ -551,11 +533,6 @@ func avx512LanesRightD3N3(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx512LanesLeftD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx512LanesMulD3N4 sets dst to x ⊗ y, at dimension 3 and order 4.
-//
-//go:noescape
-func avx512LanesMulD3N4(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx512LanesRightD3N4 sets dst to x ⊗ exp(y), at dimension 3 and order 4.
 //
@@ -567,11 +544,6 @@ func avx512LanesRightD3N4(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func avx512LanesLeftD3N4(dst *float64, x *float64, y *float64, spill *float64)
 
-// avx512LanesMulD4N2 sets dst to x ⊗ y, at dimension 4 and order 2.
-//
-//go:noescape
-func avx512LanesMulD4N2(dst *float64, x *float64, y *float64, spill *float64)
-
 // avx512LanesRightD4N2 sets dst to x ⊗ exp(y), at dimension 4 and order 2.
 //
 //go:noescape
@@ -581,11 +553,6 @@ func avx512LanesRightD4N2(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func avx512LanesLeftD4N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// avx512LanesMulD4N3 sets dst to x ⊗ y, at dimension 4 and order 3.
-//
-//go:noescape
-func avx512LanesMulD4N3(dst *float64, x *float64, y *float64, spill *float64)
 
 // avx512LanesRightD4N3 sets dst to x ⊗ exp(y), at dimension 4 and order 3.
 //

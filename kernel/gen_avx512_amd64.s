@@ -779,8 +779,8 @@ loop1:
 	VZEROUPPER
 	RET
 
-// avx512MulPass1 runs a pass on 1 first letters: dst = x + y + Σ a·b.
-TEXT ·avx512MulPass1(SB), NOSPLIT, $0-8
+// avx512Pass1 runs a pass on 1 first letters.
+TEXT ·avx512Pass1(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -893,8 +893,8 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx512MulPass2 runs a pass on 2 first letters: dst = x + y + Σ a·b.
-TEXT ·avx512MulPass2(SB), NOSPLIT, $0-8
+// avx512Pass2 runs a pass on 2 first letters.
+TEXT ·avx512Pass2(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -1028,8 +1028,8 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx512MulPass3 runs a pass on 3 first letters: dst = x + y + Σ a·b.
-TEXT ·avx512MulPass3(SB), NOSPLIT, $0-8
+// avx512Pass3 runs a pass on 3 first letters.
+TEXT ·avx512Pass3(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -1184,8 +1184,8 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx512MulPass4 runs a pass on 4 first letters: dst = x + y + Σ a·b.
-TEXT ·avx512MulPass4(SB), NOSPLIT, $0-8
+// avx512Pass4 runs a pass on 4 first letters.
+TEXT ·avx512Pass4(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	MOVQ passArgs_pass(AX), BX
 	MOVQ passArgs_first(AX), CX
@@ -1361,541 +1361,187 @@ done10:
 	VZEROUPPER
 	RET
 
-// avx512HornerPass1 runs a pass on 1 first letters: dst = x + scale·a·b.
-TEXT ·avx512HornerPass1(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Z7
-	MOVQ pass_records(BX), R13
+// avx512OuterRows is outerWide.
+TEXT ·avx512OuterRows(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ s+8(FP), BX
+	MOVQ a+16(FP), CX
+	VBROADCASTSD c+48(FP), Z0
+	MOVQ rows+32(FP), DI
 loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $8
+	VMULPD.BCST (CX), Z0, Z1
+	ADDQ $8, CX
+	MOVQ b+24(FP), DX
+	MOVQ n+40(FP), SI
+loop2:
+	CMPQ SI, $32
 	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Z0
-	JMP done2
+	VMOVUPD (BX), Z2
+	VMOVUPD (DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, (AX)
+	VMOVUPD 64(BX), Z2
+	VMOVUPD 64(DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, 64(AX)
+	VMOVUPD 128(BX), Z2
+	VMOVUPD 128(DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD 192(BX), Z2
+	VMOVUPD 192(DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, 192(AX)
+	ADDQ $256, AX
+	ADDQ $256, BX
+	ADDQ $256, DX
+	ADDQ $-32, SI
+	JMP loop2
 skip3:
-	XORL R15, R15
-	BTSL R8, R15
-	DECL R15
-	KMOVB R15, K1
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z0
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
-	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z0
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
-skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
+loop4:
+	CMPQ SI, $8
+	JLT skip5
+	VMOVUPD (BX), Z2
+	VMOVUPD (DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ $64, AX
+	ADDQ $64, BX
+	ADDQ $64, DX
+	ADDQ $-8, SI
+	JMP loop4
+skip5:
+	CMPQ SI, $1
 	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Z6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z0
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Z4, Z0
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $8
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, (R10)(DI*1)
-	JMP done10
-skip11:
 	XORL R15, R15
-	BTSL R8, R15
+	BTSL SI, R15
 	DECL R15
 	KMOVB R15, K1
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, K1, (R10)(DI*1)
-done10:
-	DECQ R13
+	VMOVUPD.Z (BX), K1, Z2
+	VMOVUPD.Z (DX), K1, Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, K1, (AX)
+skip6:
+	SHLQ $3, SI
+	ADDQ SI, AX
+	ADDQ SI, BX
+	DECQ DI
 	JNZ loop1
 	VZEROUPPER
 	RET
 
-// avx512HornerPass2 runs a pass on 2 first letters: dst = x + scale·a·b.
-TEXT ·avx512HornerPass2(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Z7
-	MOVQ pass_records(BX), R13
+// avx512OuterLanes is outerWide on lanes.
+TEXT ·avx512OuterLanes(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ s+8(FP), BX
+	MOVQ a+16(FP), CX
+	VBROADCASTSD c+48(FP), Z0
+	MOVQ rows+32(FP), DI
 loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $8
+	VMULPD (CX), Z0, Z1
+	ADDQ $64, CX
+	MOVQ b+24(FP), DX
+	MOVQ n+40(FP), SI
+loop2:
+	CMPQ SI, $32
 	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Z0
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Z1
-	JMP done2
+	VMOVUPD (BX), Z2
+	VMOVUPD (DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, (AX)
+	VMOVUPD 64(BX), Z2
+	VMOVUPD 64(DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, 64(AX)
+	VMOVUPD 128(BX), Z2
+	VMOVUPD 128(DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD 192(BX), Z2
+	VMOVUPD 192(DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, 192(AX)
+	ADDQ $256, AX
+	ADDQ $256, BX
+	ADDQ $256, DX
+	ADDQ $-32, SI
+	JMP loop2
 skip3:
-	XORL R15, R15
-	BTSL R8, R15
-	DECL R15
-	KMOVB R15, K1
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z0
-	ADDQ SI, R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z1
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
-	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z0
-	ADDQ R12, R11
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z1
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
-skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
+loop4:
+	CMPQ SI, $8
+	JLT skip5
+	VMOVUPD (BX), Z2
+	VMOVUPD (DX), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ $64, AX
+	ADDQ $64, BX
+	ADDQ $64, DX
+	ADDQ $-8, SI
+	JMP loop4
+skip5:
+	CMPQ SI, $1
 	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Z6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z0
-	ADDQ R12, R11
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z1
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Z4, Z0
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Z4, Z1
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $8
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z1, (R10)(DI*1)
-	JMP done10
-skip11:
 	XORL R15, R15
-	BTSL R8, R15
+	BTSL SI, R15
 	DECL R15
 	KMOVB R15, K1
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, K1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z1, K1, (R10)(DI*1)
-done10:
-	DECQ R13
+	VMOVUPD.Z (BX), K1, Z2
+	VMOVUPD.Z (DX), K1, Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD Z2, K1, (AX)
+skip6:
+	SHLQ $3, SI
+	ADDQ SI, AX
+	ADDQ SI, BX
+	DECQ DI
 	JNZ loop1
 	VZEROUPPER
 	RET
 
-// avx512HornerPass3 runs a pass on 3 first letters: dst = x + scale·a·b.
-TEXT ·avx512HornerPass3(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Z7
-	MOVQ pass_records(BX), R13
-loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $8
-	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Z0
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Z1
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Z2
-	JMP done2
-skip3:
-	XORL R15, R15
-	BTSL R8, R15
-	DECL R15
-	KMOVB R15, K1
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z0
-	ADDQ SI, R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z1
-	ADDQ SI, R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z2
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
+// avx512OuterSpread is outerNarrow, for n elements of dst.
+TEXT ·avx512OuterSpread(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), AX
+	MOVQ s+8(FP), BX
+	MOVQ a+16(FP), CX
+	MOVQ tile+24(FP), DX
+	MOVQ n+48(FP), SI
+	VBROADCASTSD c+56(FP), Z0
+next1:
+	VMULPD (CX), Z0, Z1
+	MOVQ spreads+32(FP), DI
+	MOVQ dim+40(FP), R8
+loop3:
+	CMPQ SI, $8
+	JLT tail2
+	VMOVUPD spread_index(DI), Z2
+	VPERMPD Z1, Z2, Z3
+	MOVQ spread_tile(DI), R9
+	VMOVUPD (BX), Z4
+	VFMADD231PD (DX)(R9*1), Z3, Z4
+	VMOVUPD Z4, (AX)
+	ADDQ $128, DI
+	ADDQ $64, BX
+	ADDQ $64, AX
+	ADDQ $-8, SI
+	DECQ R8
+	JNZ loop3
+	ADDQ $64, CX
+	JMP next1
+tail2:
+	CMPQ SI, $1
 	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z0
-	ADDQ R12, R11
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z1
-	ADDQ R12, R11
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z2
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
+	XORL R15, R15
+	BTSL SI, R15
+	DECL R15
+	KMOVB R15, K1
+	VMOVUPD spread_index(DI), Z2
+	VPERMPD Z1, Z2, Z3
+	MOVQ spread_tile(DI), R9
+	VMOVUPD.Z (BX), K1, Z4
+	VFMADD231PD (DX)(R9*1), Z3, Z4
+	VMOVUPD Z4, K1, (AX)
 skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
-	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Z6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z0
-	ADDQ R12, R11
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z1
-	ADDQ R12, R11
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z2
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Z4, Z0
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Z4, Z1
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Z4, Z2
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $8
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z2, (R10)(DI*1)
-	JMP done10
-skip11:
-	XORL R15, R15
-	BTSL R8, R15
-	DECL R15
-	KMOVB R15, K1
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, K1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z1, K1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z2, K1, (R10)(DI*1)
-done10:
-	DECQ R13
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512HornerPass4 runs a pass on 4 first letters: dst = x + scale·a·b.
-TEXT ·avx512HornerPass4(SB), NOSPLIT, $0-8
-	MOVQ p+0(FP), AX
-	MOVQ passArgs_pass(AX), BX
-	MOVQ passArgs_first(AX), CX
-	MOVQ pass_table(BX), DX
-	MOVQ pass_step(BX), SI
-	SHLQ $3, SI
-	VBROADCASTSD passArgs_scale(AX), Z7
-	MOVQ pass_records(BX), R13
-loop1:
-	MOVL (DX), DI
-	MOVL 4(DX), R8
-	ADDQ $8, DX
-	MOVQ SI, R10
-	IMULQ CX, R10
-	ADDQ R10, DI
-	CMPQ R8, $8
-	JLT skip3
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD (R10)(DI*1), Z0
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Z1
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Z2
-	ADDQ SI, R10
-	VMOVUPD (R10)(DI*1), Z3
-	JMP done2
-skip3:
-	XORL R15, R15
-	BTSL R8, R15
-	DECL R15
-	KMOVB R15, K1
-	MOVQ passArgs_x(AX), R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z0
-	ADDQ SI, R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z1
-	ADDQ SI, R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z2
-	ADDQ SI, R10
-	VMOVUPD.Z (R10)(DI*1), K1, Z3
-done2:
-	// broadcast terms
-	MOVQ pass_broadcast(BX), R9
-	CMPQ R9, $1
-	JLT skip4
-loop5:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z0
-	ADDQ R12, R11
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z1
-	ADDQ R12, R11
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z2
-	ADDQ R12, R11
-	VFMADD231PD.BCST (R10)(R11*1), Z4, Z3
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop5
-skip4:
-	// permuted terms
-	MOVQ pass_permuted(BX), R9
-	CMPQ R9, $1
-	JLT skip6
-loop7:
-	MOVQ passArgs_tile(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVQ passArgs_index(AX), R10
-	MOVL 12(DX), R11
-	VMOVUPD (R10)(R11*1), Z6
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z0
-	ADDQ R12, R11
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z1
-	ADDQ R12, R11
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z2
-	ADDQ R12, R11
-	VPERMPD (R10)(R11*1), Z6, Z5
-	VFMADD231PD Z5, Z4, Z3
-	ADDQ $16, DX
-	DECQ R9
-	JNZ loop7
-skip6:
-	// lane terms
-	MOVQ pass_lane(BX), R9
-	CMPQ R9, $1
-	JLT skip8
-loop9:
-	MOVQ passArgs_b(AX), R10
-	MOVL 8(DX), R11
-	VMOVUPD (R10)(R11*1), Z4
-	VMULPD Z7, Z4, Z4
-	MOVL (DX), R11
-	MOVL 4(DX), R12
-	MOVQ R12, R10
-	IMULQ CX, R10
-	ADDQ R10, R11
-	MOVQ passArgs_a(AX), R10
-	VFMADD231PD (R10)(R11*1), Z4, Z0
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Z4, Z1
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Z4, Z2
-	ADDQ R12, R11
-	VFMADD231PD (R10)(R11*1), Z4, Z3
-	ADDQ $12, DX
-	DECQ R9
-	JNZ loop9
-skip8:
-	CMPQ R8, $8
-	JLT skip11
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z2, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z3, (R10)(DI*1)
-	JMP done10
-skip11:
-	XORL R15, R15
-	BTSL R8, R15
-	DECL R15
-	KMOVB R15, K1
-	MOVQ passArgs_dst(AX), R10
-	VMOVUPD Z0, K1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z1, K1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z2, K1, (R10)(DI*1)
-	ADDQ SI, R10
-	VMOVUPD Z3, K1, (R10)(DI*1)
-done10:
-	DECQ R13
-	JNZ loop1
 	VZEROUPPER
 	RET
 
@@ -1953,6 +1599,236 @@ skip2:
 	MOVQ walkBuffers_s(BX), CX
 	ADDQ CX, R12
 	VMOVUPD Z0, (R12)
+	VZEROUPPER
+	RET
+
+// avx512Scan2 is scan for a height of 2.
+TEXT ·avx512Scan2(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Z0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Z4
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Z1
+	VMOVAPD Z0, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VMOVUPD Z2, (R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 128(SI), Z1, Z2
+	VMULPD Z4, Z2, Z2
+	VMOVUPD Z2, 64(R8)
+	ADDQ $128, R8
+	VFMADD231PD (SI), Z1, Z0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Z0, (R9)
+	VZEROUPPER
+	RET
+
+// avx512Scan3 is scan for a height of 3.
+TEXT ·avx512Scan3(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Z0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Z4
+	VBROADCASTSD ·reciprocal+24(SB), Z5
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Z1
+	VMOVAPD Z0, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VMOVUPD Z2, (R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 128(SI), Z1, Z2
+	VMULPD Z4, Z2, Z2
+	VMOVUPD Z2, 64(R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 192(SI), Z1, Z2
+	VMULPD Z5, Z2, Z2
+	VMOVUPD Z2, 128(R8)
+	ADDQ $192, R8
+	VFMADD231PD (SI), Z1, Z0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Z0, (R9)
+	VZEROUPPER
+	RET
+
+// avx512Scan4 is scan for a height of 4.
+TEXT ·avx512Scan4(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Z0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Z4
+	VBROADCASTSD ·reciprocal+24(SB), Z5
+	VBROADCASTSD ·reciprocal+32(SB), Z6
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Z1
+	VMOVAPD Z0, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VMOVUPD Z2, (R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 128(SI), Z1, Z2
+	VMULPD Z4, Z2, Z2
+	VMOVUPD Z2, 64(R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 192(SI), Z1, Z2
+	VMULPD Z5, Z2, Z2
+	VMOVUPD Z2, 128(R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 256(SI), Z1, Z2
+	VMULPD Z6, Z2, Z2
+	VMOVUPD Z2, 192(R8)
+	ADDQ $256, R8
+	VFMADD231PD (SI), Z1, Z0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Z0, (R9)
+	VZEROUPPER
+	RET
+
+// avx512Scan5 is scan for a height of 5.
+TEXT ·avx512Scan5(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Z0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	VBROADCASTSD ·reciprocal+16(SB), Z4
+	VBROADCASTSD ·reciprocal+24(SB), Z5
+	VBROADCASTSD ·reciprocal+32(SB), Z6
+	VBROADCASTSD ·reciprocal+40(SB), Z7
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Z1
+	VMOVAPD Z0, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VMOVUPD Z2, (R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 128(SI), Z1, Z2
+	VMULPD Z4, Z2, Z2
+	VMOVUPD Z2, 64(R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 192(SI), Z1, Z2
+	VMULPD Z5, Z2, Z2
+	VMOVUPD Z2, 128(R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 256(SI), Z1, Z2
+	VMULPD Z6, Z2, Z2
+	VMOVUPD Z2, 192(R8)
+	VMOVAPD Z0, Z2
+	VFMADD231PD 320(SI), Z1, Z2
+	VMULPD Z7, Z2, Z2
+	VMOVUPD Z2, 256(R8)
+	ADDQ $320, R8
+	VFMADD231PD (SI), Z1, Z0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Z0, (R9)
 	VZEROUPPER
 	RET
 

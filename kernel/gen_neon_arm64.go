@@ -8,7 +8,7 @@ var neonSet = kernelSet{
 	width:         2,
 	indexScale:    0x808080808080808,
 	indexBias:     0x706050403020100,
-	spill:         3,
+	spill:         5,
 	addScaled:     neonAddScaled,
 	dot:           neonDot,
 	spin:          neonSpin,
@@ -18,33 +18,27 @@ var neonSet = kernelSet{
 	gramCorner:    neonGramCorner,
 	transpose:     neonTranspose,
 	transposeDiff: neonTransposeDiff,
-	mulPass:       []func(*passArgs){neonMulPass1, neonMulPass2, neonMulPass3, neonMulPass4},
-	hornerPass:    []func(*passArgs){neonHornerPass1, neonHornerPass2, neonHornerPass3, neonHornerPass4},
-	scan:          neonScan,
+	pass:          []func(*passArgs){neonPass1, neonPass2, neonPass3, neonPass4},
+	outerRows:     neonOuterRows,
+	outerLanes:    neonOuterLanes,
+	outerSpread:   neonOuterSpread,
+	scan:          []func(*node, *walkBuffers){neonScan, neonScan, neonScan2, neonScan3, neonScan4, neonScan5},
 	leaves:        []func(*node, *walkBuffers){neonLeaves1, neonLeaves2, neonLeaves3, neonLeaves4, neonLeaves5, neonLeaves6, neonLeaves7, neonLeaves8},
 	solve:         neonSolve,
 	flat: map[shape]unrolled{
 		{2, 2}: {neonFlatMulD2N2, neonFlatRightD2N2, neonFlatLeftD2N2},
 		{2, 3}: {neonFlatMulD2N3, neonFlatRightD2N3, neonFlatLeftD2N3},
 		{2, 4}: {neonFlatMulD2N4, neonFlatRightD2N4, neonFlatLeftD2N4},
-		{2, 5}: {neonFlatMulD2N5, neonFlatRightD2N5, neonFlatLeftD2N5},
 		{3, 2}: {neonFlatMulD3N2, neonFlatRightD3N2, neonFlatLeftD3N2},
-		{3, 3}: {neonFlatMulD3N3, neonFlatRightD3N3, neonFlatLeftD3N3},
 		{4, 2}: {neonFlatMulD4N2, neonFlatRightD4N2, neonFlatLeftD4N2},
-		{4, 3}: {neonFlatMulD4N3, neonFlatRightD4N3, neonFlatLeftD4N3},
 		{5, 2}: {neonFlatMulD5N2, neonFlatRightD5N2, neonFlatLeftD5N2},
 	},
 	lanes: map[shape]unrolled{
-		{2, 2}: {neonLanesMulD2N2, neonLanesRightD2N2, neonLanesLeftD2N2},
-		{2, 3}: {neonLanesMulD2N3, neonLanesRightD2N3, neonLanesLeftD2N3},
-		{2, 4}: {neonLanesMulD2N4, neonLanesRightD2N4, neonLanesLeftD2N4},
-		{2, 5}: {neonLanesMulD2N5, neonLanesRightD2N5, neonLanesLeftD2N5},
-		{2, 6}: {neonLanesMulD2N6, neonLanesRightD2N6, neonLanesLeftD2N6},
-		{3, 2}: {neonLanesMulD3N2, neonLanesRightD3N2, neonLanesLeftD3N2},
-		{3, 3}: {neonLanesMulD3N3, neonLanesRightD3N3, neonLanesLeftD3N3},
-		{3, 4}: {neonLanesMulD3N4, neonLanesRightD3N4, neonLanesLeftD3N4},
-		{4, 2}: {neonLanesMulD4N2, neonLanesRightD4N2, neonLanesLeftD4N2},
-		{4, 3}: {neonLanesMulD4N3, neonLanesRightD4N3, neonLanesLeftD4N3},
+		{2, 2}: {nil, neonLanesRightD2N2, neonLanesLeftD2N2},
+		{2, 3}: {nil, neonLanesRightD2N3, neonLanesLeftD2N3},
+		{2, 4}: {nil, neonLanesRightD2N4, neonLanesLeftD2N4},
+		{2, 5}: {nil, neonLanesRightD2N5, neonLanesLeftD2N5},
+		{2, 6}: {nil, neonLanesRightD2N6, neonLanesLeftD2N6},
 	},
 	mulRows: map[shape]func(dst, x, y, spill *float64, stride int){
 		{2, 2}: neonMulRowsD2N2,
@@ -52,11 +46,6 @@ var neonSet = kernelSet{
 		{2, 4}: neonMulRowsD2N4,
 		{2, 5}: neonMulRowsD2N5,
 		{2, 6}: neonMulRowsD2N6,
-		{3, 2}: neonMulRowsD3N2,
-		{3, 3}: neonMulRowsD3N3,
-		{3, 4}: neonMulRowsD3N4,
-		{4, 2}: neonMulRowsD4N2,
-		{4, 3}: neonMulRowsD4N3,
 	},
 	walks: map[shape]func(s, z, spill *float64, steps int){
 		{2, 2}: neonWalkD2N2,
@@ -123,50 +112,65 @@ func neonTranspose(dst *float64, src *float64, blocks int, dstRow int, dstNext i
 //go:noescape
 func neonTransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
 
-// neonMulPass1 runs a pass on 1 first letters: dst = x + y + Σ a·b.
+// neonPass1 runs a pass on 1 first letters.
 //
 //go:noescape
-func neonMulPass1(p *passArgs)
+func neonPass1(p *passArgs)
 
-// neonMulPass2 runs a pass on 2 first letters: dst = x + y + Σ a·b.
+// neonPass2 runs a pass on 2 first letters.
 //
 //go:noescape
-func neonMulPass2(p *passArgs)
+func neonPass2(p *passArgs)
 
-// neonMulPass3 runs a pass on 3 first letters: dst = x + y + Σ a·b.
+// neonPass3 runs a pass on 3 first letters.
 //
 //go:noescape
-func neonMulPass3(p *passArgs)
+func neonPass3(p *passArgs)
 
-// neonMulPass4 runs a pass on 4 first letters: dst = x + y + Σ a·b.
+// neonPass4 runs a pass on 4 first letters.
 //
 //go:noescape
-func neonMulPass4(p *passArgs)
+func neonPass4(p *passArgs)
 
-// neonHornerPass1 runs a pass on 1 first letters: dst = x + scale·a·b.
+// neonOuterRows is outerWide.
 //
 //go:noescape
-func neonHornerPass1(p *passArgs)
+func neonOuterRows(dst *float64, s *float64, a *float64, b *float64, rows int, n int, c float64)
 
-// neonHornerPass2 runs a pass on 2 first letters: dst = x + scale·a·b.
+// neonOuterLanes is outerWide on lanes.
 //
 //go:noescape
-func neonHornerPass2(p *passArgs)
+func neonOuterLanes(dst *float64, s *float64, a *float64, b *float64, rows int, n int, c float64)
 
-// neonHornerPass3 runs a pass on 3 first letters: dst = x + scale·a·b.
+// neonOuterSpread is outerNarrow, for n elements of dst.
 //
 //go:noescape
-func neonHornerPass3(p *passArgs)
-
-// neonHornerPass4 runs a pass on 4 first letters: dst = x + scale·a·b.
-//
-//go:noescape
-func neonHornerPass4(p *passArgs)
+func neonOuterSpread(dst *float64, s *float64, a *float64, tile *float64, spreads *spread, dim int, n int, c float64)
 
 // neonScan is scan.
 //
 //go:noescape
 func neonScan(n *node, w *walkBuffers)
+
+// neonScan2 is scan for a height of 2.
+//
+//go:noescape
+func neonScan2(n *node, w *walkBuffers)
+
+// neonScan3 is scan for a height of 3.
+//
+//go:noescape
+func neonScan3(n *node, w *walkBuffers)
+
+// neonScan4 is scan for a height of 4.
+//
+//go:noescape
+func neonScan4(n *node, w *walkBuffers)
+
+// neonScan5 is scan for a height of 5.
+//
+//go:noescape
+func neonScan5(n *node, w *walkBuffers)
 
 // neonLeaves1 is leaves for 1 children.
 //
@@ -258,21 +262,6 @@ func neonFlatRightD2N4(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func neonFlatLeftD2N4(dst *float64, x *float64, y *float64, spill *float64)
 
-// neonFlatMulD2N5 sets dst to x ⊗ y, at dimension 2 and order 5.
-//
-//go:noescape
-func neonFlatMulD2N5(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonFlatRightD2N5 sets dst to x ⊗ exp(y), at dimension 2 and order 5.
-//
-//go:noescape
-func neonFlatRightD2N5(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonFlatLeftD2N5 sets dst to exp(y) ⊗ x, at dimension 2 and order 5.
-//
-//go:noescape
-func neonFlatLeftD2N5(dst *float64, x *float64, y *float64, spill *float64)
-
 // neonFlatMulD3N2 sets dst to x ⊗ y, at dimension 3 and order 2.
 //
 //go:noescape
@@ -287,21 +276,6 @@ func neonFlatRightD3N2(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func neonFlatLeftD3N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonFlatMulD3N3 sets dst to x ⊗ y, at dimension 3 and order 3.
-//
-//go:noescape
-func neonFlatMulD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonFlatRightD3N3 sets dst to x ⊗ exp(y), at dimension 3 and order 3.
-//
-//go:noescape
-func neonFlatRightD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonFlatLeftD3N3 sets dst to exp(y) ⊗ x, at dimension 3 and order 3.
-//
-//go:noescape
-func neonFlatLeftD3N3(dst *float64, x *float64, y *float64, spill *float64)
 
 // neonFlatMulD4N2 sets dst to x ⊗ y, at dimension 4 and order 2.
 //
@@ -318,21 +292,6 @@ func neonFlatRightD4N2(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func neonFlatLeftD4N2(dst *float64, x *float64, y *float64, spill *float64)
 
-// neonFlatMulD4N3 sets dst to x ⊗ y, at dimension 4 and order 3.
-//
-//go:noescape
-func neonFlatMulD4N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonFlatRightD4N3 sets dst to x ⊗ exp(y), at dimension 4 and order 3.
-//
-//go:noescape
-func neonFlatRightD4N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonFlatLeftD4N3 sets dst to exp(y) ⊗ x, at dimension 4 and order 3.
-//
-//go:noescape
-func neonFlatLeftD4N3(dst *float64, x *float64, y *float64, spill *float64)
-
 // neonFlatMulD5N2 sets dst to x ⊗ y, at dimension 5 and order 2.
 //
 //go:noescape
@@ -348,11 +307,6 @@ func neonFlatRightD5N2(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func neonFlatLeftD5N2(dst *float64, x *float64, y *float64, spill *float64)
 
-// neonLanesMulD2N2 sets dst to x ⊗ y, at dimension 2 and order 2.
-//
-//go:noescape
-func neonLanesMulD2N2(dst *float64, x *float64, y *float64, spill *float64)
-
 // neonLanesRightD2N2 sets dst to x ⊗ exp(y), at dimension 2 and order 2.
 //
 //go:noescape
@@ -362,11 +316,6 @@ func neonLanesRightD2N2(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func neonLanesLeftD2N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesMulD2N3 sets dst to x ⊗ y, at dimension 2 and order 3.
-//
-//go:noescape
-func neonLanesMulD2N3(dst *float64, x *float64, y *float64, spill *float64)
 
 // neonLanesRightD2N3 sets dst to x ⊗ exp(y), at dimension 2 and order 3.
 //
@@ -378,11 +327,6 @@ func neonLanesRightD2N3(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func neonLanesLeftD2N3(dst *float64, x *float64, y *float64, spill *float64)
 
-// neonLanesMulD2N4 sets dst to x ⊗ y, at dimension 2 and order 4.
-//
-//go:noescape
-func neonLanesMulD2N4(dst *float64, x *float64, y *float64, spill *float64)
-
 // neonLanesRightD2N4 sets dst to x ⊗ exp(y), at dimension 2 and order 4.
 //
 //go:noescape
@@ -392,11 +336,6 @@ func neonLanesRightD2N4(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func neonLanesLeftD2N4(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesMulD2N5 sets dst to x ⊗ y, at dimension 2 and order 5.
-//
-//go:noescape
-func neonLanesMulD2N5(dst *float64, x *float64, y *float64, spill *float64)
 
 // neonLanesRightD2N5 sets dst to x ⊗ exp(y), at dimension 2 and order 5.
 //
@@ -408,11 +347,6 @@ func neonLanesRightD2N5(dst *float64, x *float64, y *float64, spill *float64)
 //go:noescape
 func neonLanesLeftD2N5(dst *float64, x *float64, y *float64, spill *float64)
 
-// neonLanesMulD2N6 sets dst to x ⊗ y, at dimension 2 and order 6.
-//
-//go:noescape
-func neonLanesMulD2N6(dst *float64, x *float64, y *float64, spill *float64)
-
 // neonLanesRightD2N6 sets dst to x ⊗ exp(y), at dimension 2 and order 6.
 //
 //go:noescape
@@ -422,81 +356,6 @@ func neonLanesRightD2N6(dst *float64, x *float64, y *float64, spill *float64)
 //
 //go:noescape
 func neonLanesLeftD2N6(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesMulD3N2 sets dst to x ⊗ y, at dimension 3 and order 2.
-//
-//go:noescape
-func neonLanesMulD3N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesRightD3N2 sets dst to x ⊗ exp(y), at dimension 3 and order 2.
-//
-//go:noescape
-func neonLanesRightD3N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesLeftD3N2 sets dst to exp(y) ⊗ x, at dimension 3 and order 2.
-//
-//go:noescape
-func neonLanesLeftD3N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesMulD3N3 sets dst to x ⊗ y, at dimension 3 and order 3.
-//
-//go:noescape
-func neonLanesMulD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesRightD3N3 sets dst to x ⊗ exp(y), at dimension 3 and order 3.
-//
-//go:noescape
-func neonLanesRightD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesLeftD3N3 sets dst to exp(y) ⊗ x, at dimension 3 and order 3.
-//
-//go:noescape
-func neonLanesLeftD3N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesMulD3N4 sets dst to x ⊗ y, at dimension 3 and order 4.
-//
-//go:noescape
-func neonLanesMulD3N4(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesRightD3N4 sets dst to x ⊗ exp(y), at dimension 3 and order 4.
-//
-//go:noescape
-func neonLanesRightD3N4(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesLeftD3N4 sets dst to exp(y) ⊗ x, at dimension 3 and order 4.
-//
-//go:noescape
-func neonLanesLeftD3N4(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesMulD4N2 sets dst to x ⊗ y, at dimension 4 and order 2.
-//
-//go:noescape
-func neonLanesMulD4N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesRightD4N2 sets dst to x ⊗ exp(y), at dimension 4 and order 2.
-//
-//go:noescape
-func neonLanesRightD4N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesLeftD4N2 sets dst to exp(y) ⊗ x, at dimension 4 and order 2.
-//
-//go:noescape
-func neonLanesLeftD4N2(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesMulD4N3 sets dst to x ⊗ y, at dimension 4 and order 3.
-//
-//go:noescape
-func neonLanesMulD4N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesRightD4N3 sets dst to x ⊗ exp(y), at dimension 4 and order 3.
-//
-//go:noescape
-func neonLanesRightD4N3(dst *float64, x *float64, y *float64, spill *float64)
-
-// neonLanesLeftD4N3 sets dst to exp(y) ⊗ x, at dimension 4 and order 3.
-//
-//go:noescape
-func neonLanesLeftD4N3(dst *float64, x *float64, y *float64, spill *float64)
 
 // neonMulRowsD2N2 writes each lane of x ⊗ y to a row of dst, at dimension 2 and order 2.
 //
@@ -522,31 +381,6 @@ func neonMulRowsD2N5(dst *float64, x *float64, y *float64, spill *float64, strid
 //
 //go:noescape
 func neonMulRowsD2N6(dst *float64, x *float64, y *float64, spill *float64, stride int)
-
-// neonMulRowsD3N2 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 2.
-//
-//go:noescape
-func neonMulRowsD3N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
-
-// neonMulRowsD3N3 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 3.
-//
-//go:noescape
-func neonMulRowsD3N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
-
-// neonMulRowsD3N4 writes each lane of x ⊗ y to a row of dst, at dimension 3 and order 4.
-//
-//go:noescape
-func neonMulRowsD3N4(dst *float64, x *float64, y *float64, spill *float64, stride int)
-
-// neonMulRowsD4N2 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 2.
-//
-//go:noescape
-func neonMulRowsD4N2(dst *float64, x *float64, y *float64, spill *float64, stride int)
-
-// neonMulRowsD4N3 writes each lane of x ⊗ y to a row of dst, at dimension 4 and order 3.
-//
-//go:noescape
-func neonMulRowsD4N3(dst *float64, x *float64, y *float64, spill *float64, stride int)
 
 // neonWalkD2N2 extends the Lyndon words of s by some increments, at dimension 2 and order 2.
 //

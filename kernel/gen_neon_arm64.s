@@ -528,8 +528,8 @@ loop1:
 	BNE loop1
 	RET
 
-// neonMulPass1 runs a pass on 1 first letters: dst = x + y + Σ a·b.
-TEXT ·neonMulPass1(SB), NOSPLIT, $0-8
+// neonPass1 runs a pass on 1 first letters.
+TEXT ·neonPass1(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
 	MOVD passArgs_first(R0), R2
@@ -650,8 +650,8 @@ done10:
 	BNE loop1
 	RET
 
-// neonMulPass2 runs a pass on 2 first letters: dst = x + y + Σ a·b.
-TEXT ·neonMulPass2(SB), NOSPLIT, $0-8
+// neonPass2 runs a pass on 2 first letters.
+TEXT ·neonPass2(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
 	MOVD passArgs_first(R0), R2
@@ -806,8 +806,8 @@ done10:
 	BNE loop1
 	RET
 
-// neonMulPass3 runs a pass on 3 first letters: dst = x + y + Σ a·b.
-TEXT ·neonMulPass3(SB), NOSPLIT, $0-8
+// neonPass3 runs a pass on 3 first letters.
+TEXT ·neonPass3(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
 	MOVD passArgs_first(R0), R2
@@ -996,8 +996,8 @@ done10:
 	BNE loop1
 	RET
 
-// neonMulPass4 runs a pass on 4 first letters: dst = x + y + Σ a·b.
-TEXT ·neonMulPass4(SB), NOSPLIT, $0-8
+// neonPass4 runs a pass on 4 first letters.
+TEXT ·neonPass4(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
 	MOVD passArgs_first(R0), R2
@@ -1220,636 +1220,184 @@ done10:
 	BNE loop1
 	RET
 
-// neonHornerPass1 runs a pass on 1 first letters: dst = x + scale·a·b.
-TEXT ·neonHornerPass1(SB), NOSPLIT, $0-8
-	MOVD p+0(FP), R0
-	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	FMOVD passArgs_scale(R0), F7
-	VDUP V7.D[0], V7.D2
-	MOVD pass_records(R1), R11
+// neonOuterRows is outerWide.
+TEXT ·neonOuterRows(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD s+8(FP), R1
+	MOVD a+16(FP), R2
+	FMOVD c+48(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD rows+32(FP), R5
 loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
-	BLT skip3
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F0
-	B done2
-skip3:
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F0
-done2:
-	// broadcast terms
-	MOVD pass_broadcast(R1), R7
-	CMP $1, R7
-	BLT skip4
-loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
+	FMOVD 0(R2), F31
 	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop5
-skip4:
-	// permuted terms
-	MOVD pass_permuted(R1), R7
-	CMP $1, R7
-	BLT skip6
-loop7:
-	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
+	WORD $0x6e7fdc01 // fmul v1.2d, v0.2d, v31.2d
+	ADD $8, R2
+	MOVD b+24(FP), R3
+	MOVD n+40(FP), R4
+loop2:
+	CMP $8, R4
+	BLT skip3
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R0)
+	FMOVQ 16(R1), F2
+	FMOVQ 16(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 16(R0)
+	FMOVQ 32(R1), F2
+	FMOVQ 32(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 32(R0)
+	FMOVQ 48(R1), F2
+	FMOVQ 48(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R3
+	ADD $-8, R4
+	B loop2
+skip3:
+loop4:
+	CMP $2, R4
+	BLT skip5
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
 	ADD $16, R3
-	SUBS $1, R7
-	BNE loop7
+	ADD $-2, R4
+	B loop4
+skip5:
+	CMP $1, R4
+	BLT skip6
+	FMOVD 0(R1), F2
+	FMOVD 0(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVD F2, 0(R0)
 skip6:
-	// lane terms
-	MOVD pass_lane(R1), R7
-	CMP $1, R7
-	BLT skip8
-loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop9
-skip8:
-	CMP $2, R6
-	BLT skip11
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVQ F0, 0(R17)
-	B done10
-skip11:
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVD F0, 0(R17)
-done10:
-	SUBS $1, R11
+	LSL $3, R4
+	ADD R4, R0
+	ADD R4, R1
+	SUBS $1, R5
 	BNE loop1
 	RET
 
-// neonHornerPass2 runs a pass on 2 first letters: dst = x + scale·a·b.
-TEXT ·neonHornerPass2(SB), NOSPLIT, $0-8
-	MOVD p+0(FP), R0
-	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	FMOVD passArgs_scale(R0), F7
-	VDUP V7.D[0], V7.D2
-	MOVD pass_records(R1), R11
+// neonOuterLanes is outerWide on lanes.
+TEXT ·neonOuterLanes(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD s+8(FP), R1
+	MOVD a+16(FP), R2
+	FMOVD c+48(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD rows+32(FP), R5
 loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
+	FMOVQ 0(R2), F31
+	WORD $0x6e7fdc01 // fmul v1.2d, v0.2d, v31.2d
+	ADD $16, R2
+	MOVD b+24(FP), R3
+	MOVD n+40(FP), R4
+loop2:
+	CMP $8, R4
 	BLT skip3
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F1
-	B done2
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R0)
+	FMOVQ 16(R1), F2
+	FMOVQ 16(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 16(R0)
+	FMOVQ 32(R1), F2
+	FMOVQ 32(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 32(R0)
+	FMOVQ 48(R1), F2
+	FMOVQ 48(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R3
+	ADD $-8, R4
+	B loop2
 skip3:
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F1
-done2:
-	// broadcast terms
-	MOVD pass_broadcast(R1), R7
-	CMP $1, R7
-	BLT skip4
-loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop5
-skip4:
-	// permuted terms
-	MOVD pass_permuted(R1), R7
-	CMP $1, R7
-	BLT skip6
-loop7:
-	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V1.D2
+loop4:
+	CMP $2, R4
+	BLT skip5
+	FMOVQ 0(R1), F2
+	FMOVQ 0(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
 	ADD $16, R3
-	SUBS $1, R7
-	BNE loop7
+	ADD $-2, R4
+	B loop4
+skip5:
+	CMP $1, R4
+	BLT skip6
+	FMOVD 0(R1), F2
+	FMOVD 0(R3), F3
+	VFMLA V3.D2, V1.D2, V2.D2
+	FMOVD F2, 0(R0)
 skip6:
-	// lane terms
-	MOVD pass_lane(R1), R7
-	CMP $1, R7
-	BLT skip8
-loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop9
-skip8:
-	CMP $2, R6
-	BLT skip11
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVQ F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ F1, 0(R17)
-	B done10
-skip11:
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVD F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD F1, 0(R17)
-done10:
-	SUBS $1, R11
+	LSL $3, R4
+	ADD R4, R0
+	ADD R4, R1
+	SUBS $1, R5
 	BNE loop1
 	RET
 
-// neonHornerPass3 runs a pass on 3 first letters: dst = x + scale·a·b.
-TEXT ·neonHornerPass3(SB), NOSPLIT, $0-8
-	MOVD p+0(FP), R0
-	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	FMOVD passArgs_scale(R0), F7
-	VDUP V7.D[0], V7.D2
-	MOVD pass_records(R1), R11
-loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
-	BLT skip3
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F2
-	B done2
-skip3:
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F2
-done2:
-	// broadcast terms
-	MOVD pass_broadcast(R1), R7
-	CMP $1, R7
+// neonOuterSpread is outerNarrow, for n elements of dst.
+TEXT ·neonOuterSpread(SB), NOSPLIT, $0-64
+	MOVD dst+0(FP), R0
+	MOVD s+8(FP), R1
+	MOVD a+16(FP), R2
+	MOVD tile+24(FP), R3
+	MOVD n+48(FP), R4
+	FMOVD c+56(FP), F0
+	VDUP V0.D[0], V0.D2
+next1:
+	FMOVQ 0(R2), F31
+	WORD $0x6e7fdc01 // fmul v1.2d, v0.2d, v31.2d
+	MOVD spreads+32(FP), R5
+	MOVD dim+40(FP), R6
+loop3:
+	CMP $2, R4
+	BLT tail2
+	FMOVQ spread_index(R5), F2
+	VTBL V2.B16, [V1.B16], V3.B16
+	MOVD spread_tile(R5), R7
+	FMOVQ 0(R1), F4
+	ADD R7, R3, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V3.D2, V4.D2
+	FMOVQ F4, 0(R0)
+	ADD $128, R5
+	ADD $16, R1
+	ADD $16, R0
+	ADD $-2, R4
+	SUBS $1, R6
+	BNE loop3
+	ADD $16, R2
+	B next1
+tail2:
+	CMP $1, R4
 	BLT skip4
-loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V2.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop5
+	FMOVQ spread_index(R5), F2
+	VTBL V2.B16, [V1.B16], V3.B16
+	MOVD spread_tile(R5), R7
+	FMOVD 0(R1), F4
+	ADD R7, R3, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V3.D2, V4.D2
+	FMOVD F4, 0(R0)
 skip4:
-	// permuted terms
-	MOVD pass_permuted(R1), R7
-	CMP $1, R7
-	BLT skip6
-loop7:
-	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V1.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V2.D2
-	ADD $16, R3
-	SUBS $1, R7
-	BNE loop7
-skip6:
-	// lane terms
-	MOVD pass_lane(R1), R7
-	CMP $1, R7
-	BLT skip8
-loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V2.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop9
-skip8:
-	CMP $2, R6
-	BLT skip11
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVQ F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ F2, 0(R17)
-	B done10
-skip11:
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVD F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD F2, 0(R17)
-done10:
-	SUBS $1, R11
-	BNE loop1
-	RET
-
-// neonHornerPass4 runs a pass on 4 first letters: dst = x + scale·a·b.
-TEXT ·neonHornerPass4(SB), NOSPLIT, $0-8
-	MOVD p+0(FP), R0
-	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	FMOVD passArgs_scale(R0), F7
-	VDUP V7.D[0], V7.D2
-	MOVD pass_records(R1), R11
-loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
-	BLT skip3
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F2
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F3
-	B done2
-skip3:
-	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F2
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F3
-done2:
-	// broadcast terms
-	MOVD pass_broadcast(R1), R7
-	CMP $1, R7
-	BLT skip4
-loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V2.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V3.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop5
-skip4:
-	// permuted terms
-	MOVD pass_permuted(R1), R7
-	CMP $1, R7
-	BLT skip6
-loop7:
-	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V1.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V2.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V3.D2
-	ADD $16, R3
-	SUBS $1, R7
-	BNE loop7
-skip6:
-	// lane terms
-	MOVD pass_lane(R1), R7
-	CMP $1, R7
-	BLT skip8
-loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V2.D2
-	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V3.D2
-	ADD $12, R3
-	SUBS $1, R7
-	BNE loop9
-skip8:
-	CMP $2, R6
-	BLT skip11
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVQ F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ F2, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ F3, 0(R17)
-	B done10
-skip11:
-	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
-	FMOVD F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD F2, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD F3, 0(R17)
-done10:
-	SUBS $1, R11
-	BNE loop1
 	RET
 
 // neonScan is scan.
@@ -1910,6 +1458,270 @@ skip2:
 	MOVD walkBuffers_s(R1), R2
 	ADD R2, R10
 	FMOVQ F0, 0(R10)
+	RET
+
+// neonScan2 is scan for a height of 2.
+TEXT ·neonScan2(SB), NOSPLIT, $0-16
+	MOVD n+0(FP), R0
+	MOVD w+8(FP), R1
+	MOVD node_z(R0), R3
+	LSL $3, R3
+	MOVD walkBuffers_z(R1), R2
+	ADD R2, R3
+	MOVD node_g(R0), R4
+	LSL $3, R4
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R4
+	MOVD node_s(R0), R5
+	LSL $3, R5
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R5
+	FMOVQ 0(R5), F0
+	MOVD node_out(R0), R6
+	LSL $3, R6
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R6
+	MOVD $·reciprocal(SB), R17
+	FMOVD 16(R17), F4
+	VDUP V4.D[0], V4.D2
+	MOVD walkBuffers_zStep(R1), R7
+	LSL $3, R7
+	MOVD node_gStep(R0), R8
+	LSL $3, R8
+	MOVD walkBuffers_steps(R1), R2
+loop1:
+	FMOVQ 0(R3), F1
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 32(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	FMOVQ F2, 16(R6)
+	ADD $32, R6
+	FMOVQ 0(R4), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	ADD R7, R3
+	ADD R8, R4
+	SUBS $1, R2
+	BNE loop1
+	MOVD node_sOut(R0), R7
+	LSL $3, R7
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R7
+	FMOVQ F0, 0(R7)
+	RET
+
+// neonScan3 is scan for a height of 3.
+TEXT ·neonScan3(SB), NOSPLIT, $0-16
+	MOVD n+0(FP), R0
+	MOVD w+8(FP), R1
+	MOVD node_z(R0), R3
+	LSL $3, R3
+	MOVD walkBuffers_z(R1), R2
+	ADD R2, R3
+	MOVD node_g(R0), R4
+	LSL $3, R4
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R4
+	MOVD node_s(R0), R5
+	LSL $3, R5
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R5
+	FMOVQ 0(R5), F0
+	MOVD node_out(R0), R6
+	LSL $3, R6
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R6
+	MOVD $·reciprocal(SB), R17
+	FMOVD 16(R17), F4
+	VDUP V4.D[0], V4.D2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 24(R17), F5
+	VDUP V5.D[0], V5.D2
+	MOVD walkBuffers_zStep(R1), R7
+	LSL $3, R7
+	MOVD node_gStep(R0), R8
+	LSL $3, R8
+	MOVD walkBuffers_steps(R1), R2
+loop1:
+	FMOVQ 0(R3), F1
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 32(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	FMOVQ F2, 16(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 48(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	FMOVQ F2, 32(R6)
+	ADD $48, R6
+	FMOVQ 0(R4), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	ADD R7, R3
+	ADD R8, R4
+	SUBS $1, R2
+	BNE loop1
+	MOVD node_sOut(R0), R7
+	LSL $3, R7
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R7
+	FMOVQ F0, 0(R7)
+	RET
+
+// neonScan4 is scan for a height of 4.
+TEXT ·neonScan4(SB), NOSPLIT, $0-16
+	MOVD n+0(FP), R0
+	MOVD w+8(FP), R1
+	MOVD node_z(R0), R3
+	LSL $3, R3
+	MOVD walkBuffers_z(R1), R2
+	ADD R2, R3
+	MOVD node_g(R0), R4
+	LSL $3, R4
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R4
+	MOVD node_s(R0), R5
+	LSL $3, R5
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R5
+	FMOVQ 0(R5), F0
+	MOVD node_out(R0), R6
+	LSL $3, R6
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R6
+	MOVD $·reciprocal(SB), R17
+	FMOVD 16(R17), F4
+	VDUP V4.D[0], V4.D2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 24(R17), F5
+	VDUP V5.D[0], V5.D2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 32(R17), F6
+	VDUP V6.D[0], V6.D2
+	MOVD walkBuffers_zStep(R1), R7
+	LSL $3, R7
+	MOVD node_gStep(R0), R8
+	LSL $3, R8
+	MOVD walkBuffers_steps(R1), R2
+loop1:
+	FMOVQ 0(R3), F1
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 32(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	FMOVQ F2, 16(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 48(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	FMOVQ F2, 32(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 64(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
+	FMOVQ F2, 48(R6)
+	ADD $64, R6
+	FMOVQ 0(R4), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	ADD R7, R3
+	ADD R8, R4
+	SUBS $1, R2
+	BNE loop1
+	MOVD node_sOut(R0), R7
+	LSL $3, R7
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R7
+	FMOVQ F0, 0(R7)
+	RET
+
+// neonScan5 is scan for a height of 5.
+TEXT ·neonScan5(SB), NOSPLIT, $0-16
+	MOVD n+0(FP), R0
+	MOVD w+8(FP), R1
+	MOVD node_z(R0), R3
+	LSL $3, R3
+	MOVD walkBuffers_z(R1), R2
+	ADD R2, R3
+	MOVD node_g(R0), R4
+	LSL $3, R4
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R4
+	MOVD node_s(R0), R5
+	LSL $3, R5
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R5
+	FMOVQ 0(R5), F0
+	MOVD node_out(R0), R6
+	LSL $3, R6
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R6
+	MOVD $·reciprocal(SB), R17
+	FMOVD 16(R17), F4
+	VDUP V4.D[0], V4.D2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 24(R17), F5
+	VDUP V5.D[0], V5.D2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 32(R17), F6
+	VDUP V6.D[0], V6.D2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 40(R17), F7
+	VDUP V7.D[0], V7.D2
+	MOVD walkBuffers_zStep(R1), R7
+	LSL $3, R7
+	MOVD node_gStep(R0), R8
+	LSL $3, R8
+	MOVD walkBuffers_steps(R1), R2
+loop1:
+	FMOVQ 0(R3), F1
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 32(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	FMOVQ F2, 16(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 48(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	FMOVQ F2, 32(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 64(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
+	FMOVQ F2, 48(R6)
+	VMOV V0.B16, V2.B16
+	FMOVQ 80(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e67dc42 // fmul v2.2d, v2.2d, v7.2d
+	FMOVQ F2, 64(R6)
+	ADD $80, R6
+	FMOVQ 0(R4), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	ADD R7, R3
+	ADD R8, R4
+	SUBS $1, R2
+	BNE loop1
+	MOVD node_sOut(R0), R7
+	LSL $3, R7
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R7
+	FMOVQ F0, 0(R7)
 	RET
 
 // neonLeaves1 is leaves for 1 children.

@@ -34,11 +34,7 @@ func (set *kernelSet) gramTiles(c, x []float64, rows, cols int) {
 	for ; i+set.gramRows <= cols; i += set.gramRows {
 		j := i
 		for j+w <= cols {
-			left := (cols - j) / w
-			n := min(left, len(set.gram))
-			if left == n+1 {
-				n = (left + 1) / 2 // two middling tiles beat a wide and a narrow one
-			}
+			n := share((cols-j)/w, len(set.gram))
 			set.gram[n-1](&c[i*cols+j], &x[i], &x[j], rows, cols, 0)
 			j += n * w
 		}

@@ -1,9 +1,8 @@
 package kernel
 
-// A pass computes one level of a product, or one Horner step of an extension,
-// for any shape. Each output vector is
+// A pass computes one level of a product, for any shape. Each output vector is
 //
-//	x [+ y] + Σ over terms of a·b
+//	x + y + Σ over terms of a·b
 //
 // where a word is split in two, a comes from the left factor and b from the
 // right one. b does not depend on the word's first letter, so the assembly
@@ -32,17 +31,16 @@ type passArgs struct {
 	dst, x, y, a, b, tile *float64
 	index                 *uint64
 	pass                  *pass
-	first                 int     // the first of the first letters
-	scale                 float64 // of b, in a Horner step
+	first                 int // the first of the first letters
 }
 
 // passes holds a plan's passes, by level, and what they share.
 type passes struct {
-	mul, right, left []pass
+	levels []pass
 
-	index   []uint64       // index vectors
-	indexAt map[[8]int]int // their positions, while building
-	tile    []float64      // tiles of levels 1 to tiled
+	index   []uint64                 // index vectors
+	indexAt map[[maxWidth]uint64]int // their positions, while building
+	tile    []float64                // tiles of levels 1 to tiled
 	tileAt  []int
 	tiled   int
 	args    passArgs
@@ -52,61 +50,33 @@ type passes struct {
 const maxTile = 64
 
 func newPasses(p *Plan) *passes {
-	ps := &passes{indexAt: map[[8]int]int{}, index: make([]uint64, p.set.width), tileAt: make([]int, p.order+2)}
+	ps := &passes{indexAt: map[[maxWidth]uint64]int{}, index: make([]uint64, p.set.width), tileAt: make([]int, p.order+2)}
 	for k := 1; k <= p.order; k++ {
-		ps.tileAt[k+1] = ps.tileAt[k] + min(p.levelLen(k), max(maxTile, p.dim)) + p.set.width
+		ps.tileAt[k+1] = ps.tileAt[k] + min(p.levelLen(k), maxTile) + p.set.width
 	}
-	ps.tile = Alloc(ps.tileAt[p.order+1])
-	ps.mul, ps.right, ps.left = make([]pass, p.order+1), make([]pass, p.order+1), make([]pass, p.order+1)
-	for k := 2; k <= p.order; k++ {
-		ps.right[k] = ps.build(p, k, []split{{right: 1}})
-		ps.left[k] = ps.build(p, k, []split{{right: k - 1}})
-		if k > p.low {
-			var splits []split
-			for j := k - 1; j >= 1; j-- {
-				splits = append(splits, split{right: j, aAt: p.off[k-j], bAt: p.off[j]})
-			}
-			ps.mul[k] = ps.build(p, k, splits)
-			ps.tiled = max(ps.tiled, ps.mul[k].permuted)
-		}
+	ps.tile, ps.levels = Alloc(ps.tileAt[p.order+1]), make([]pass, p.order+1)
+	for k := max(p.mulLow, 1) + 1; k <= p.order; k++ {
+		ps.levels[k] = ps.build(p, k)
+		ps.tiled = max(ps.tiled, ps.levels[k].permuted)
 	}
 	ps.indexAt = nil
 	ps.args.index, ps.args.tile = &ps.index[0], &ps.tile[0]
 	return ps
 }
 
-func (p *Plan) levelLen(k int) int {
-	if k == 0 {
-		return 1
-	}
-	return p.off[k+1] - p.off[k]
-}
-
-// A split gives the last letters of a word to the right factor. The two
-// factors' levels start at aAt and bAt.
-type split struct{ right, aAt, bAt int }
+func (p *Plan) levelLen(k int) int { return p.off[k+1] - p.off[k] }
 
 // rowLetters chooses the rows that a flat level is cut into, as a number of
 // last letters. Short rows waste the end of a vector; long ones turn broadcast
 // terms into permuted ones, which cost about double.
-func rowLetters(p *Plan, k int, splits []split) int {
+func rowLetters(p *Plan, k int) int {
 	w := p.set.width
 	best, bestCost := 0, 0.0
-	for m := 1; m < k; m++ {
-		n, perVector := p.levelLen(m), 4
-		for _, s := range splits {
-			switch {
-			case s.right >= m:
-				perVector++
-			case p.levelLen(s.right) > maxTile:
-				return best
-			default:
-				perVector += 2
-			}
-		}
+	for m := 1; m < k && p.levelLen(m-1) <= maxTile; m++ {
+		n, perVector := p.levelLen(m), 4+(k-m)+2*(m-1)
 		cost := (n + w - 1) / w * perVector
 		if n%w != 0 {
-			cost += 4 // a partial store delays the next row's load
+			cost += 4 // for the masks
 		}
 		if c := float64(cost) / float64(n); best == 0 || c < bestCost {
 			best, bestCost = m, c
@@ -115,8 +85,8 @@ func rowLetters(p *Plan, k int, splits []split) int {
 	return best
 }
 
-// build lays out the pass for level k. The splits are in order of falling right.
-func (ps *passes) build(p *Plan, k int, splits []split) pass {
+// build lays out the pass for level k.
+func (ps *passes) build(p *Plan, k int) pass {
 	const bytes = 8
 	w, perLetter := p.set.width, p.levelLen(k-1)
 	out := pass{step: perLetter * p.lanes}
@@ -127,7 +97,7 @@ func (ps *passes) build(p *Plan, k int, splits []split) pass {
 	}
 	row, advance := perLetter, 1
 	if p.lanes == 1 {
-		row, advance = p.levelLen(rowLetters(p, k, splits)), w
+		row, advance = p.levelLen(rowLetters(p, k)), w
 	}
 	for start := 0; start < perLetter; start += row {
 		for word := start; word < start+row; word += advance {
@@ -135,19 +105,19 @@ func (ps *passes) build(p *Plan, k int, splits []split) pass {
 			out.broadcast, out.permuted, out.lane = 0, 0, 0
 			emit(word)
 			out.table = append(out.table, uint32(min((start+row-word)*p.lanes, w)))
-			for _, s := range splits {
-				n := p.levelLen(s.right)
-				emit(s.aAt+word/n, perLetter/n)
+			for j := k - 1; j >= 1; j-- { // letters that go to the right factor
+				n := p.levelLen(j)
+				emit(p.off[k-j]+word/n, perLetter/n)
 				switch {
 				case p.lanes > 1:
 					out.lane++
-					emit(s.bAt + word%n)
+					emit(p.off[j] + word%n)
 				case n >= row:
 					out.broadcast++
-					emit(s.bAt + word%n)
+					emit(p.off[j] + word%n)
 				default:
 					out.permuted++
-					emit(ps.tileAt[s.right]+word%n, ps.indexVector(p.set, word%n, n))
+					emit(ps.tileAt[j]+word%n, ps.indexVector(p.set, word%n, n))
 				}
 			}
 		}
@@ -155,28 +125,28 @@ func (ps *passes) build(p *Plan, k int, splits []split) pass {
 	return out
 }
 
-// indexVector returns the position of the permutation that repeats each
-// element n times, starting skip repeats in.
+// indexVector returns the position of set.repeating(skip, n).
 func (ps *passes) indexVector(set *kernelSet, skip, n int) int {
-	var picks [8]int
-	for l := range set.width {
-		picks[l] = (skip + l) / n
-	}
-	at, ok := ps.indexAt[picks]
+	index := set.repeating(skip, n)
+	at, ok := ps.indexAt[index]
 	if !ok {
 		at = len(ps.index)
-		ps.indexAt[picks] = at
-		for _, i := range picks[:set.width] {
-			ps.index = append(ps.index, uint64(i)*set.indexScale+set.indexBias)
-		}
+		ps.indexAt[index], ps.index = at, append(ps.index, index[:set.width]...)
 	}
 	return at
 }
 
-// fillTile repeats level k of the right factor, so that a vector can start
-// anywhere in it.
-func (ps *passes) fillTile(k int, level []float64) {
-	tile := ps.tile[ps.tileAt[k]:ps.tileAt[k+1]]
+// repeating returns the permutation that repeats each element n times,
+// starting skip repeats in.
+func (set *kernelSet) repeating(skip, n int) (index [maxWidth]uint64) {
+	for l := range set.width {
+		index[l] = uint64((skip+l)/n)*set.indexScale + set.indexBias
+	}
+	return index
+}
+
+// fillTile repeats a level, so that a vector can start anywhere in it.
+func fillTile(tile, level []float64) {
 	j := 0
 	for i := range tile {
 		tile[i] = level[j]
@@ -186,69 +156,26 @@ func (ps *passes) fillTile(k int, level []float64) {
 	}
 }
 
-// run calls the assembly on all first letters, in groups of similar size.
-func (ps *passes) run(kernels []func(*passArgs), pass *pass, dim int) {
-	ps.args.pass = pass
-	for first := 0; first < dim; {
-		n := min(dim-first, len(kernels))
-		if dim-first == n+1 {
-			n = (n + 2) / 2
-		}
-		ps.args.first = first
-		kernels[n-1](&ps.args)
-		first += n
-	}
-}
-
 // mulPasses works from the top level down, so that dst may be x or y.
 func (p *Plan) mulPasses(dst, x, y []float64) {
-	ps := p.passes
+	ps, kernels := p.passes, p.set.pass
 	for k := 1; k <= ps.tiled; k++ {
-		ps.fillTile(k, y[p.off[k]:p.off[k+1]])
+		fillTile(ps.tile[ps.tileAt[k]:ps.tileAt[k+1]], y[p.off[k]:p.off[k+1]])
 	}
 	ps.args.a, ps.args.b = &x[0], &y[0]
-	for k := p.order; k > max(p.low, 1); k-- {
+	for k := p.order; k > max(p.mulLow, 1); k-- {
 		at := p.off[k] * p.lanes
-		ps.args.dst, ps.args.x, ps.args.y = &dst[at], &x[at], &y[at]
-		ps.run(p.set.mulPass, &ps.mul[k], p.dim)
+		ps.args.dst, ps.args.x, ps.args.y, ps.args.pass = &dst[at], &x[at], &y[at], &ps.levels[k]
+		for ps.args.first = 0; ps.args.first < p.dim; {
+			n := share(p.dim-ps.args.first, len(kernels))
+			kernels[n-1](&ps.args)
+			ps.args.first += n
+		}
 	}
-	if p.low > 0 {
+	if p.mulLow > 0 {
 		p.unrolled.mul(&dst[0], &x[0], &y[0], p.spill)
 	} else {
 		n := p.dim * p.lanes
 		p.set.addScaled(dst[:n], x[:n], y[:n], 1)
-	}
-}
-
-// extendPasses is extendPortable for the levels above p.low.
-func (p *Plan) extendPasses(dst, src, z []float64, left bool) {
-	ps, n := p.passes, len(z)
-	right := &z[0]
-	if !left && p.lanes == 1 {
-		ps.fillTile(1, z) // which also keeps a row's last load inside our own memory
-		right = &ps.tile[0]
-	}
-	for k := p.order; k > max(p.low, 1); k-- {
-		h := &p.horner[1][0]
-		p.set.addScaled(p.horner[1][:n], src[:n], z, reciprocal[k])
-		for j := 2; j <= k; j++ {
-			at := p.off[j] * p.lanes
-			out := &p.horner[j&1][0]
-			if j == k {
-				out = &dst[at]
-			}
-			ps.args.dst, ps.args.x, ps.args.scale = out, &src[at], reciprocal[k-j+1]
-			if left {
-				ps.args.a, ps.args.b = &z[0], h
-				ps.run(p.set.hornerPass, &ps.left[j], p.dim)
-			} else {
-				ps.args.a, ps.args.b = h, right
-				ps.run(p.set.hornerPass, &ps.right[j], p.dim)
-			}
-			h = out
-		}
-	}
-	if p.low == 0 {
-		p.set.addScaled(dst[:n], src[:n], z, 1)
 	}
 }

@@ -10,12 +10,16 @@ type Plan struct {
 	off        []int // see levelOffsets
 	size       int   // float64s per argument
 
-	// Levels up to low run as straight-line code, and those above as passes.
+	// Levels up to low run as straight-line code, and those above in loops.
 	// With neither, the plan runs the portable form.
 	low      int
+	mulLow   int // 0 if unrolled has no product
 	unrolled unrolled
 	mulRows  func(dst, x, y, spill *float64, stride int)
-	passes   *passes
+	passes   *passes  // for products
+	steps    bool     // for extensions
+	spreads  []spread // for right extension, if rows are short
+	tile     []float64
 
 	horner  [2][]float64 // partial products, alternating by level
 	spill   *float64
@@ -32,10 +36,13 @@ func NewLanePlan(b Backend, dim, order int) *Plan {
 	return newPlan(b.kernels(), dim, order, b.Width())
 }
 
-// minPassLen is the shortest top level for which passes beat the portable form
-// on a flat tensor. It is longer than any vector, so a load that starts in a
+// The shortest top levels for which the general loops beat the portable form on
+// a flat tensor. They are longer than any vector, so a load that starts in a
 // lower level cannot leave the tensor.
-const minPassLen = 36
+const (
+	minPassLen = 64
+	minStepLen = 400
+)
 
 func newPlan(set *kernelSet, dim, order, lanes int) *Plan {
 	off := levelOffsets(dim, order)
@@ -55,12 +62,18 @@ func newPlan(set *kernelSet, dim, order, lanes int) *Plan {
 	}
 	for k := order; k > 0 && p.low == 0; k-- {
 		if u, ok := unrolled[shape{dim, k}]; ok {
-			p.low, p.unrolled = k, u
+			if p.low, p.unrolled = k, u; u.mul != nil {
+				p.mulLow = k
+			}
 			p.spill = &Alloc(max(set.spill, 1) * set.width)[0]
 		}
 	}
-	if p.low < order && (lanes > 1 || p.low > 0 || off[order+1]-off[order] >= minPassLen) {
+	always := lanes > 1 || p.low > 0
+	if p.mulLow < order && (always || p.levelLen(order) >= minPassLen) {
 		p.passes = newPasses(p)
+	}
+	if p.steps = p.low < order && (always || p.levelLen(order) >= minStepLen); p.steps {
+		p.prepareSpreads()
 	}
 	return p
 }
@@ -75,7 +88,7 @@ func (p *Plan) Mul(dst, x, y []float64) {
 		panic("kernel: Mul: tensor of the wrong length")
 	}
 	switch {
-	case p.low == p.order:
+	case p.mulLow == p.order:
 		p.unrolled.mul(&dst[0], &x[0], &y[0], p.spill)
 	case p.passes != nil:
 		p.mulPasses(dst, x, y)
@@ -113,13 +126,13 @@ func (p *Plan) extend(dst, src, z []float64, unrolled func(dst, src, z, spill *f
 	if len(dst) != p.size || len(src) != p.size || len(z) != p.dim*p.lanes {
 		panic("kernel: Extend: tensor or increment of the wrong length")
 	}
-	if p.passes != nil {
-		p.extendPasses(dst, src, z, left)
+	if p.steps {
+		p.extendSteps(dst, src, z, left)
 	}
 	switch {
 	case unrolled != nil:
 		unrolled(&dst[0], &src[0], &z[0], p.spill)
-	case p.passes == nil:
+	case !p.steps:
 		p.extendPortable(dst, src, z, left)
 	}
 }

@@ -6,6 +6,10 @@ package kernel
 // level down so that dst may be x or y. The first sweep over a level takes the
 // sum and the split with the shortest rows; the others take two splits each.
 func (p *Plan) mulPortable(dst, x, y []float64) {
+	if p.dim == 1 {
+		mulLine(dst, x, y)
+		return
+	}
 	off := p.off
 	level := func(t []float64, k int) []float64 { return t[off[k]:off[k+1]] }
 	for k := p.order; k >= 2; k-- {
@@ -30,6 +34,10 @@ func (p *Plan) mulPortable(dst, x, y []float64) {
 // and exp(z) ⊗ S is its mirror image. That is about d/(d-1) multiply-adds per
 // coefficient, where a product needs one per level.
 func (p *Plan) extendPortable(dst, src, z []float64, left bool) {
+	if p.dim == 1 {
+		extendLine(dst, src, z[0])
+		return
+	}
 	off := p.off
 	for k := p.order; k >= 2; k-- {
 		h := p.horner[1][:len(z)]
@@ -50,6 +58,27 @@ func (p *Plan) extendPortable(dst, src, z []float64, left bool) {
 		}
 	}
 	addScaled(dst[:len(z)], src, z, 1)
+}
+
+// mulLine and extendLine are for one dimension, where a level is one number.
+func mulLine(dst, x, y []float64) {
+	for k := len(dst) - 1; k >= 0; k-- {
+		sum := x[k] + y[k]
+		for j, v := range x[:k] {
+			sum += v * y[k-1-j]
+		}
+		dst[k] = sum
+	}
+}
+
+func extendLine(dst, src []float64, z float64) {
+	for k := len(dst); k >= 1; k-- {
+		h := 1.0
+		for j, s := range src[:k] {
+			h = s + h*(z*reciprocal[k-j])
+		}
+		dst[k-1] = h
+	}
 }
 
 // outerWide sets dst to s + c·a⊗b, for a long b.
@@ -128,6 +157,15 @@ func sumOuter(dst, x, y, a, b []float64) {
 // addTwoOuters adds a⊗b + c⊗e to dst, where e is one letter longer than b.
 func addTwoOuters(dst, a, b, c, e []float64) {
 	n := len(b)
+	if n == 4 { // dimension 2: too short a row to loop over
+		b, e := (*[4]float64)(b), (*[8]float64)(e)
+		for i, u := range c {
+			d, v, w := (*[8]float64)(dst[8*i:]), a[2*i], a[2*i+1]
+			d[0], d[1], d[2], d[3] = d[0]+v*b[0]+u*e[0], d[1]+v*b[1]+u*e[1], d[2]+v*b[2]+u*e[2], d[3]+v*b[3]+u*e[3]
+			d[4], d[5], d[6], d[7] = d[4]+w*b[0]+u*e[4], d[5]+w*b[1]+u*e[5], d[6]+w*b[2]+u*e[6], d[7]+w*b[3]+u*e[7]
+		}
+		return
+	}
 	for _, u := range c {
 		for rest := e; len(rest) > 0; rest, dst, a = rest[n:], dst[n:], a[1:] {
 			v, d, ej := a[0], dst[:n], rest[:n]

@@ -20,14 +20,16 @@ type kernelSet struct {
 
 	transpose, transposeDiff transposeFunc
 
-	scan   func(n *node, w *walkBuffers)
+	scan   []func(n *node, w *walkBuffers) // by height; the first takes any
 	leaves []func(n *node, w *walkBuffers) // leaves[n-1] takes n children
 	solve  func(s []float64, relations []relationWord)
 
 	// The rest is absent from the portable set, which has portable.go instead.
 
-	// mulPass[n-1] and hornerPass[n-1] take n first letters at once.
-	mulPass, hornerPass []func(p *passArgs)
+	pass []func(p *passArgs) // pass[n-1] takes n first letters at once
+	// The steps of an extension; see horner.go.
+	outerRows, outerLanes func(dst, s, a, b *float64, rows, n int, c float64)
+	outerSpread           func(dst, s, a, tile *float64, spreads *spread, dim, n int, c float64)
 	// A permutation that picks lane i holds i*indexScale + indexBias.
 	indexScale, indexBias uint64
 	// Straight-line code for common shapes.
@@ -37,9 +39,21 @@ type kernelSet struct {
 	spill       int // vectors of scratch that straight-line code may use
 }
 
+// maxWidth is the widest vector of any back end.
+const maxWidth = 8
+
+// share returns how many of n things the next call takes, if it can take most.
+// Two middling calls beat a full one and a single.
+func share(n, most int) int {
+	if n == most+1 {
+		return (n + 1) / 2
+	}
+	return min(n, most)
+}
+
 type shape struct{ dim, order int }
 
-// unrolled is the straight-line form of a Plan's three methods.
+// unrolled is the straight-line form of a Plan's three methods. mul may be nil.
 type unrolled struct {
 	mul, right, left func(dst, x, y, spill *float64)
 }
@@ -55,7 +69,7 @@ var portableSet = kernelSet{
 	addScaled: addScaled,
 	dot:       dot,
 	spin:      spin,
-	scan:      scan,
+	scan:      []func(*node, *walkBuffers){scan},
 	leaves:    []func(*node, *walkBuffers){leaves, leaves, leaves, leaves},
 	solve:     solve,
 }

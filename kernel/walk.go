@@ -107,10 +107,13 @@ func (w *Walk) Advance(points []float64, stride, segments int) {
 			continue
 		}
 		for i := range nodes {
-			if n := &nodes[i]; n.children > 0 {
+			switch n := &nodes[i]; {
+			case n.children > 0:
 				w.set.leaves[n.children-1](n, buf)
-			} else {
-				w.set.scan(n, buf)
+			case n.height < len(w.set.scan):
+				w.set.scan[n.height](n, buf)
+			default:
+				w.set.scan[0](n, buf)
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sigcast/sigcast/kernel"
+	"github.com/sigcast/sigcast/tensor"
 )
 
 // A scanner is one thread of a Series. It works on a group of consecutive
@@ -31,23 +32,20 @@ type scanner struct {
 	rows     []float64
 }
 
-const (
-	// maxLaneLen is the longest tensor that is faster a lane each than flat.
-	maxLaneLen = 400
-	// scannerBlock keeps a group's prefixes and rows in the L2 cache.
-	scannerBlock = 24
-)
+// usesLanes reports whether a shape is faster with a block per lane than flat.
+// Flat kernels need long rows, and lanes need the tensors to fit the cache.
+func usesLanes(shape tensor.Shape) bool {
+	return shape.Len() < 256 || shape.Dim() > 4 && shape.Len() <= 400
+}
 
 func newScanner(c *Config) (*scanner, error) {
 	dim, order, size := c.Shape.Dim(), c.Shape.Order(), c.Shape.Len()
 	s := &scanner{Config: c, lanes: 1}
-	if size <= maxLaneLen {
+	if usesLanes(c.Shape) {
 		s.lanes = c.Kernel.Width()
 	}
-	target := scannerBlock
-	if size < 64 {
-		target *= 2
-	}
+	// A group's prefixes and rows should fit in half of a typical L2 cache.
+	target := min(max(36<<10/(size*s.lanes), 16), 48)
 	s.block = blockSize(c.Window, c.Stride, max(target, min(8*c.Stride, c.Window/4)))
 	s.perBlock = s.block / c.Stride
 	s.forward = s.block - c.Stride + 1

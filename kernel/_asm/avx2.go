@@ -21,7 +21,7 @@ func (x *avx2) tables() string {
 	return "\n// avx2Lanes numbers the lanes, to make a tail's mask.\nvar avx2Lanes = [4]int64{0, 1, 2, 3}\n"
 }
 
-func (x *avx2) permute(dst, index vec, src mem) { x.op("VPERMPS", x.addr(src), x.v(index), x.v(dst)) }
+func (x *avx2) permute(dst, index vec, src operand) { x.arithmetic("VPERMPS", dst, index, src) }
 
 func (x *avx2) butterfly(dst, a, b vec, gap int, odd bool) {
 	if gap == 1 {

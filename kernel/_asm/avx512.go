@@ -32,9 +32,7 @@ func (x *avx512) tables() string {
 	return "\n// avx512Picks holds the index vectors of the straight-line code.\nvar avx512Picks = [...][8]int64{\n" + rows.String() + "}\n"
 }
 
-func (x *avx512) permute(dst, index vec, src mem) {
-	x.op("VPERMPD", x.addr(src), x.v(index), x.v(dst))
-}
+func (x *avx512) permute(dst, index vec, src operand) { x.arithmetic("VPERMPD", dst, index, src) }
 
 func (x *avx512) butterfly(dst, a, b vec, gap int, odd bool) {
 	if gap == 1 {

@@ -11,7 +11,7 @@ import (
 // from those vectors.
 
 func (g *generator) flatShapes() {
-	list := slices.DeleteFunc(shapes(flatOrders), func(s shape) bool { return s.start(s.order+1) > maxFlatVectors*g.width })
+	list := slices.DeleteFunc(shapes(flatOrders), func(s shape) bool { return s.start(s.order+1) > maxFlatVectors*g.width*g.width })
 	g.planShapes("Flat", list, planBody{mul: mulFlat, extend: extendFlat})
 }
 

@@ -5,14 +5,13 @@ import "slices"
 // In the lane layout each coefficient is a vector, so this file is the scalar
 // algorithms.
 
+// laneShapes leaves products that stay in lanes, which are rare, to the general
+// loops. It gives two-lane machines, which gain least, only dimension 2.
 func (g *generator) laneShapes() {
-	list := shapes(laneOrders)
-	g.planShapes("Lanes", list, planBody{
-		mul: mulLanes,
-		extend: func(p *program, s shape, dst, src, z reg, left bool) {
-			extendLanes(p, s, extension{dst: dst, src: src, z: z, left: left, wanted: func([]int) bool { return true }})
-		},
-	})
+	list := slices.DeleteFunc(shapes(laneOrders), func(s shape) bool { return g.width < 4 && s.dim > 2 })
+	g.planShapes("Lanes", list, planBody{extend: func(p *program, s shape, dst, src, z reg, left bool) {
+		extendLanes(p, s, extension{dst: dst, src: src, z: z, left: left, wanted: func([]int) bool { return true }})
+	}})
 	g.setShapes("mulRows", "func(dst, x, y, spill *float64, stride int)", list, func(s shape) string {
 		params := "dst *float64, x *float64, y *float64, spill *float64, stride int"
 		return g.routine(s.name("MulRows"), params, s.doc("writes each lane of x ⊗ y to a row of dst"), func() {
@@ -76,17 +75,6 @@ func productWord(p *program, s shape, x, y reg, k, w int) *value {
 		sum = p.mulAdd(sum, word(x, k-j, w/s.words(j)), word(y, j, w%s.words(j)))
 	}
 	return sum
-}
-
-// mulLanes goes from the top level down, so that dst may be x or y. Words that
-// differ in their first letter are neighbours, since they share all of y.
-func mulLanes(p *program, s shape, dst, x, y reg) {
-	for k := s.order; k >= 1; k-- {
-		for i := range s.words(k) {
-			w := i%s.dim*s.words(k-1) + i/s.dim
-			p.output(at(dst, (s.start(k)+w)*p.bytes()), productWord(p, s, x, y, k, w), p.width)
-		}
-	}
 }
 
 // mulRows transposes each block of the product while it is in registers, so

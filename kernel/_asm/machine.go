@@ -33,9 +33,9 @@ type machine interface {
 	sub(dst, x vec, y operand)
 	broadcastArg(dst vec, arg string)
 	returnSum(v vec, result string)
-	// permute picks from the vector at src by an index vector made with
+	// permute picks from src, which is not a splat, by an index vector made with
 	// isa.indexScale and isa.indexBias.
-	permute(dst, index vec, src mem)
+	permute(dst, index vec, src operand)
 	// butterfly is half of one exchange in a transposition: for gap = 1, 2, …
 	// width/2 in turn, rows i and i+gap become their even and odd butterflies.
 	butterfly(dst, x, y vec, gap int, odd bool)

@@ -4,9 +4,10 @@
 // and each instruction set implements that interface. There are two kinds:
 //
 //   - loops that serve every shape (vector.go, gram.go, transpose.go, pass.go,
-//     walk.go), which name their registers;
+//     outer.go, walk.go), which name their registers;
 //   - straight-line code for the shapes listed in shapes.go (lanes.go, flat.go),
-//     written as expressions that program.go gives registers to.
+//     written as expressions that program.go records, schedule.go orders and
+//     allocate.go gives registers to.
 package main
 
 import (
@@ -46,7 +47,7 @@ func generate() (map[string][]byte, error) {
 			suffix   string
 			routines []func()
 		}{
-			{"", []func(){g.vectorLoops, g.gramTiles, g.transposes, g.passes, g.walkLoops}},
+			{"", []func(){g.vectorLoops, g.gramTiles, g.transposes, g.passes, g.outers, g.walkLoops}},
 			{"_flat", []func(){g.flatShapes}},
 			{"_lanes", []func(){g.laneShapes}},
 			{"_walks", []func(){g.walkShapes}},

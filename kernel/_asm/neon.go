@@ -112,7 +112,7 @@ func (n neon) returnSum(v vec, result string) {
 	n.op("FMOVD", scalar(v), result)
 }
 
-func (n neon) permute(dst, index vec, src mem) {
+func (n neon) permute(dst, index vec, src operand) {
 	n.op("VTBL", as(index, "B16"), "["+as(n.inRegister(src), "B16")+"]", as(dst, "B16"))
 }
 

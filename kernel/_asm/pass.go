@@ -2,31 +2,22 @@ package main
 
 import "fmt"
 
-// passes writes the interpreters of the tables in kernel/pass.go.
+// passes writes the interpreter of the tables in kernel/pass.go.
 func (g *generator) passes() {
-	const letters = 4
-	for _, kind := range []struct{ field, name, doc string }{
-		{"mulPass", "MulPass", "dst = x + y + Σ a·b"},
-		{"hornerPass", "HornerPass", "dst = x + scale·a·b"},
-	} {
-		g.setList(kind.field, "func(*passArgs)", letters, func(n int) string {
-			doc := fmt.Sprintf("runs a pass on %d first letters: %s.", n, kind.doc)
-			return g.routine(fmt.Sprint(kind.name, n), "p *passArgs", doc, func() { g.pass(vec(n), kind.field == "hornerPass") })
-		})
-	}
+	g.setList("pass", "func(*passArgs)", 4, func(n int) string {
+		doc := fmt.Sprintf("runs a pass on %d first letters.", n)
+		return g.routine(fmt.Sprint("Pass", n), "p *passArgs", doc, func() { g.pass(vec(n)) })
+	})
 }
 
 // pass keeps one sum per first letter in the vectors below letters.
-func (g *generator) pass(letters vec, horner bool) {
-	const right, left, index, scale vec = 4, 5, 6, 7
+func (g *generator) pass(letters vec) {
+	const right, left, index vec = 4, 5, 6
 	args := g.arg("p")
 	pass, first := g.word(field(args, "passArgs_pass")), g.word(field(args, "passArgs_first"))
 	table, step := g.word(field(pass, "pass_table")), g.inBytes(g.word(field(pass, "pass_step")))
 	offset, elements, terms := g.reg(), g.reg(), g.reg()
 	p, q, qStep := g.reg(), g.reg(), g.reg()
-	if horner {
-		g.load(scale, splat(field(args, "passArgs_scale")))
-	}
 
 	// eachLetter visits the record's vector in one of the level's streams.
 	eachLetter := func(stream string, visit func(sum vec, m mem)) {
@@ -46,9 +37,6 @@ func (g *generator) pass(letters vec, horner bool) {
 			g.loadWord(p, field(args, "passArgs_"+rightFrom))
 			g.loadUint32(q, at(table, 8))
 			g.load(right, indexed(p, q))
-			if horner {
-				g.mul(right, right, scale)
-			}
 			begin()
 			g.loadUint32(q, at(table, 0))
 			g.loadUint32(qStep, at(table, 4))
@@ -75,12 +63,10 @@ func (g *generator) pass(letters vec, horner bool) {
 		g.addReg(offset, p)
 		g.wholeOrTail(elements, func(io access) {
 			eachLetter("x", io.load)
-			if !horner {
-				eachLetter("y", func(sum vec, m mem) {
-					io.load(left, m)
-					g.add(sum, sum, left)
-				})
-			}
+			eachLetter("y", func(sum vec, m mem) {
+				io.load(left, m)
+				g.add(sum, sum, left)
+			})
 		})
 		eachTerm("broadcast", "b", 3, func() {}, func(sum vec, a mem) { g.fma(sum, right, splat(a)) })
 		eachTerm("permuted", "tile", 4, func() {

@@ -15,8 +15,8 @@ var (
 	walkOrders = []int{2: 6, 3: 4, 4: 4}
 )
 
-// maxFlatVectors keeps flat code short on machines with narrow vectors.
-const maxFlatVectors = 44
+// maxFlatVectors, per lane of a vector, keeps flat code short on narrow machines.
+const maxFlatVectors = 8
 
 type shape struct{ dim, order int }
 
@@ -54,7 +54,7 @@ func (s shape) doc(what string) string {
 	return fmt.Sprintf("%s, at dimension %d and order %d.", what, s.dim, s.order)
 }
 
-// A planBody builds the three methods of a kernel.Plan in one layout.
+// A planBody builds the methods of a kernel.Plan in one layout. mul is optional.
 type planBody struct {
 	mul    func(p *program, s shape, dst, x, y reg)
 	extend func(p *program, s shape, dst, src, z reg, left bool)
@@ -79,8 +79,11 @@ func (g *generator) planShapes(layout string, list []shape, body planBody) {
 				p.write(g.arg("spill"))
 			})
 		}
-		return fmt.Sprintf("{%s, %s, %s}",
-			method("Mul", "x ⊗ y", func(p *program, dst, x, y reg) { body.mul(p, s, dst, x, y) }),
+		mul := "nil"
+		if body.mul != nil {
+			mul = method("Mul", "x ⊗ y", func(p *program, dst, x, y reg) { body.mul(p, s, dst, x, y) })
+		}
+		return fmt.Sprintf("{%s, %s, %s}", mul,
 			method("Right", "x ⊗ exp(y)", func(p *program, dst, x, y reg) { body.extend(p, s, dst, x, y, false) }),
 			method("Left", "exp(y) ⊗ x", func(p *program, dst, x, y reg) { body.extend(p, s, dst, x, y, true) }))
 	})

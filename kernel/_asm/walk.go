@@ -5,7 +5,13 @@ import "fmt"
 // walkLoops writes the routines of kernel/walk.go and kernel/shuffle.go.
 func (g *generator) walkLoops() {
 	const params = "n *node, w *walkBuffers"
-	g.set("scan", "%s", g.routine("Scan", params, "is scan.", g.scan))
+	anyHeight := g.routine("Scan", params, "is scan.", g.scan)
+	g.setList("scan", "func(*node, *walkBuffers)", 6, func(n int) string {
+		if n <= 2 { // a word of height 1 goes to leaves
+			return anyHeight
+		}
+		return g.routine(fmt.Sprint("Scan", n-1), params, fmt.Sprintf("is scan for a height of %d.", n-1), func() { g.scanUnrolled(n - 1) })
+	})
 	g.setList("leaves", "func(*node, *walkBuffers)", 8, func(n int) string {
 		return g.routine(fmt.Sprint("Leaves", n), params, fmt.Sprintf("is leaves for %d children.", n), func() { g.leaves(n) })
 	})
@@ -76,6 +82,25 @@ func (g *generator) scan() {
 			g.addImm(out, g.bytes())
 			g.addImm(inverse, 8)
 		})
+	})
+}
+
+func (g *generator) scanUnrolled(height int) {
+	l := g.newNodeLoop()
+	out := l.pointer("g", "out")
+	inverse := func(m int) vec { return partial + vec(m) }
+	for m := 2; m <= height; m++ {
+		g.load(inverse(m), reciprocal(m))
+	}
+	l.run(func(reg) {
+		for m := 1; m <= height; m++ {
+			g.load(partial, coefficient)
+			if g.fma(partial, letter, at(l.parent, m*g.bytes())); m > 1 {
+				g.mul(partial, partial, inverse(m))
+			}
+			g.store(at(out, (m-1)*g.bytes()), partial)
+		}
+		g.addImm(out, height*g.bytes())
 	})
 }
 
