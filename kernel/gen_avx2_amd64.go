@@ -16,6 +16,7 @@ var avx2Set = kernelSet{
 	gram:          []gramFunc{avx2Gram1, avx2Gram2, avx2Gram3},
 	gramEdge:      avx2GramEdge,
 	gramCorner:    avx2GramCorner,
+	symmetricRows: avx2SymmetricRows,
 	transpose:     avx2Transpose,
 	transposeDiff: avx2TransposeDiff,
 	pass:          []func(*passArgs){avx2Pass1, avx2Pass2, avx2Pass3, avx2Pass4},
@@ -119,6 +120,11 @@ func avx2GramEdge(c *float64, a *float64, b *float64, rows int, stride int, n in
 //
 //go:noescape
 func avx2GramCorner(c *float64, a *float64, b *float64, rows int, stride int, n int)
+
+// avx2SymmetricRows is symmetricRows.
+//
+//go:noescape
+func avx2SymmetricRows(p []float64, u []float64, dst []float64, x []float64, a float64, i int, below int)
 
 // avx2Transpose is a transposeFunc.
 //

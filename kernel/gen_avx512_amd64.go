@@ -16,6 +16,7 @@ var avx512Set = kernelSet{
 	gram:          []gramFunc{avx512Gram1, avx512Gram2, avx512Gram3},
 	gramEdge:      avx512GramEdge,
 	gramCorner:    avx512GramCorner,
+	symmetricRows: avx512SymmetricRows,
 	transpose:     avx512Transpose,
 	transposeDiff: avx512TransposeDiff,
 	pass:          []func(*passArgs){avx512Pass1, avx512Pass2, avx512Pass3, avx512Pass4},
@@ -168,6 +169,11 @@ func avx512GramEdge(c *float64, a *float64, b *float64, rows int, stride int, n 
 //
 //go:noescape
 func avx512GramCorner(c *float64, a *float64, b *float64, rows int, stride int, n int)
+
+// avx512SymmetricRows is symmetricRows.
+//
+//go:noescape
+func avx512SymmetricRows(p []float64, u []float64, dst []float64, x []float64, a float64, i int, below int)
 
 // avx512Transpose is a transposeFunc.
 //

@@ -16,6 +16,7 @@ var neonSet = kernelSet{
 	gram:          []gramFunc{neonGram1, neonGram2, neonGram3},
 	gramEdge:      neonGramEdge,
 	gramCorner:    neonGramCorner,
+	symmetricRows: neonSymmetricRows,
 	transpose:     neonTranspose,
 	transposeDiff: neonTransposeDiff,
 	pass:          []func(*passArgs){neonPass1, neonPass2, neonPass3, neonPass4},
@@ -101,6 +102,11 @@ func neonGramEdge(c *float64, a *float64, b *float64, rows int, stride int, n in
 //
 //go:noescape
 func neonGramCorner(c *float64, a *float64, b *float64, rows int, stride int, n int)
+
+// neonSymmetricRows is symmetricRows.
+//
+//go:noescape
+func neonSymmetricRows(p []float64, u []float64, dst []float64, x []float64, a float64, i int, below int)
 
 // neonTranspose is a transposeFunc.
 //

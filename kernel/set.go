@@ -18,6 +18,8 @@ type kernelSet struct {
 	gram                 []gramFunc
 	gramEdge, gramCorner gramFunc
 
+	symmetricRows func(p, u, dst, x []float64, a float64, i, below int)
+
 	transpose, transposeDiff transposeFunc
 
 	scan   []func(n *node, w *walkBuffers) // by height; the first takes any
@@ -65,13 +67,14 @@ var kernelSets = func() (sets [len(backendNames)]*kernelSet) {
 }()
 
 var portableSet = kernelSet{
-	width:     1,
-	addScaled: addScaled,
-	dot:       dot,
-	spin:      spin,
-	scan:      []func(*node, *walkBuffers){scan},
-	leaves:    []func(*node, *walkBuffers){leaves, leaves, leaves, leaves},
-	solve:     solve,
+	width:         1,
+	addScaled:     addScaled,
+	dot:           dot,
+	spin:          spin,
+	scan:          []func(*node, *walkBuffers){scan},
+	leaves:        []func(*node, *walkBuffers){leaves, leaves, leaves, leaves},
+	solve:         solve,
+	symmetricRows: symmetricRows,
 }
 
 // Alloc returns n zeros that start on a cache line. Kernels accept any slice,

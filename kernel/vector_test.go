@@ -74,6 +74,31 @@ func TestGramOfEveryWidth(t *testing.T) {
 	})
 }
 
+func TestSymUpdateMul(t *testing.T) {
+	eachGuard(t, func(t *testing.T, b kernel.Backend, place placer) {
+		r := sigtest.Rand(4)
+		for n := 0; n <= 40; n += 8 {
+			noise, u, x := integers(r, n*n), place(integers(r, n)), place(integers(r, n))
+			var before, after []float64
+			want := make([]float64, n)
+			for i := range n {
+				for j := range n {
+					v := noise[i*n+j] + noise[j*n+i]
+					if want[i] += (v - 2*u[i]*u[j]) * x[j]; j/8 <= i/8 {
+						before, after = append(before, v), append(after, v-2*u[i]*u[j])
+					}
+				}
+			}
+			p, dst := place(before), place(x)
+			b.SymUpdateMul(p, -2, u, dst, x)
+			equal(t, "the matrix", n, p, after)
+			equal(t, "the product", n, dst, want)
+		}
+		v := make([]float64, 8)
+		sigtest.Panics(t, "short matrix", func() { b.SymUpdateMul(make([]float64, 63), 1, v, v, v) })
+	})
+}
+
 func TestInterleaveOfEveryLength(t *testing.T) {
 	eachGuard(t, func(t *testing.T, b kernel.Backend, place placer) {
 		r, lanes := sigtest.Rand(3), b.Width()

@@ -3,8 +3,8 @@
 // Each routine is written once, against the machine interface in machine.go,
 // and each instruction set implements that interface. There are two kinds:
 //
-//   - loops that serve every shape (vector.go, gram.go, transpose.go, pass.go,
-//     outer.go, walk.go), which name their registers;
+//   - loops that serve every shape (vector.go, gram.go, symmetric.go,
+//     transpose.go, pass.go, outer.go, walk.go), which name their registers;
 //   - straight-line code for the shapes listed in shapes.go (lanes.go, flat.go),
 //     written as expressions that program.go records, schedule.go orders and
 //     allocate.go gives registers to.
@@ -47,7 +47,7 @@ func generate() (map[string][]byte, error) {
 			suffix   string
 			routines []func()
 		}{
-			{"", []func(){g.vectorLoops, g.gramTiles, g.transposes, g.passes, g.outers, g.walkLoops}},
+			{"", []func(){g.vectorLoops, g.gramTiles, g.symmetric, g.transposes, g.passes, g.outers, g.walkLoops}},
 			{"_flat", []func(){g.flatShapes}},
 			{"_lanes", []func(){g.laneShapes}},
 			{"_walks", []func(){g.walkShapes}},
