@@ -63,7 +63,7 @@ func (f *Fleet) skim(ctx context.Context, file string, row *int64) error {
 	if err != nil {
 		return err
 	}
-	defer s.table.Close()
+	defer s.close()
 	if err := s.table.Skim(s.labels()); err != nil {
 		return err
 	}
@@ -210,7 +210,7 @@ func (p *pass) read(ctx context.Context, file string) error {
 	if err != nil {
 		return err
 	}
-	defer s.table.Close()
+	defer s.close()
 	if err := s.selectColumns(); err != nil {
 		return err
 	}
@@ -236,6 +236,9 @@ func (p *pass) read(ctx context.Context, file string) error {
 	}
 	if err := s.finish(); err != nil {
 		return err
+	}
+	for _, r := range p.held[p.next:p.started] {
+		r.endFile()
 	}
 	return p.handOut(p.row - 1)
 }

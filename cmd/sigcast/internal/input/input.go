@@ -125,7 +125,7 @@ func (j *job) readFile(ctx context.Context, name string, r *records) error {
 	if err != nil {
 		return err
 	}
-	defer s.table.Close()
+	defer s.close()
 	if len(j.opt.Where) == 0 {
 		r.reserve(min(s.table.Rows+s.table.Rows/16, 1<<22))
 	}

@@ -9,10 +9,17 @@ import (
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
 )
 
+// maxNumber leaves room to add up a whole series.
+const maxNumber = 1e300
+
 // marks are the decimal marks that some numbers prove.
 type marks struct{ point, comma bool }
 
-func (m *marks) add(more marks) { m.point, m.comma = m.point || more.point, m.comma || more.comma }
+// prove adds to what is known of the file. Outside text files a point may be
+// only how a stored number is printed.
+func (f *file) prove(m marks) {
+	f.marks.point, f.marks.comma = f.marks.point || m.point && f.Kind == table.Text, f.marks.comma || m.comma
+}
 
 // only returns the mark if there is exactly one, and otherwise 0.
 func (m marks) only() Mark {
@@ -49,11 +56,12 @@ func (s *scanner) takeNumber(r *records, k int) error {
 	var x float64
 	var notation cell.Notation
 	if s.typed[k] {
-		if x, notation = s.row.Numbers[s.numbers[k]], cell.Whole; math.IsInf(x, 0) {
-			text, notation = fmt.Append(nil, x), cell.Invalid
-		}
+		x, notation = s.row.Numbers[s.numbers[k]], cell.Whole
 	} else {
 		x, notation = cell.Number(text)
+	}
+	if math.Abs(x) > maxNumber {
+		text, notation = fmt.Append(nil, x), cell.Invalid
 	}
 	if len(s.opt.Missing) > 0 && (slices.Contains(s.absent, x) || slices.Contains(s.opt.Missing, string(cell.Trim(text)))) {
 		x, notation = math.NaN(), cell.Missing
@@ -69,9 +77,7 @@ func (s *scanner) takeNumber(r *records, k int) error {
 	}
 	if c.first[notation].line == 0 {
 		c.first[notation] = example{s.row.Line, string(cell.Trim(text))}
-		if s.table.Kind == table.Text { // Elsewhere a column of text says nothing of its neighbours.
-			s.file.marks.add(marks{notation == cell.Point, notation == cell.Comma})
-		}
+		s.file.prove(marks{notation == cell.Point, notation == cell.Comma})
 	}
 	c.values = append(c.values, x)
 	return nil
@@ -82,6 +88,10 @@ func (s *scanner) takeNumber(r *records, k int) error {
 func (r *records) settleNumbers(k int) error {
 	c, f, name := r.columns[k].shown, r.files[len(r.files)-1], r.names[k]
 	r.columns[k].shown = shown{}
+	if rows := c.doubtful[0]; len(rows) > 0 && f.isNumber != nil && (c.first[cell.Point].line == 0 || c.first[cell.Comma].line > 0) &&
+		f.isNumber(r.rows[rows[0]].line, k) && f.isNumber(r.rows[rows[len(rows)-1]].line, k) {
+		c.first[cell.MaybePoint], c.doubtful[0] = example{}, nil
+	}
 	point, comma := c.first[cell.Point], c.first[cell.Comma]
 	own, doubt := marks{point.line > 0, comma.line > 0}, c.first[cell.MaybePoint]
 	if doubt.line == 0 {
@@ -109,7 +119,7 @@ func (r *records) settleNumbers(k int) error {
 		mark = f.marks.only()
 	}
 	if mark == 0 && r.assumePoint(f, &c) {
-		if mark = '.'; f.Kind == table.Text && f.separator != ',' {
+		if mark = '.'; f.separator != ',' {
 			r.notes.remark("the point in column %q is read as a decimal mark; --decimal comma makes it one of thousands", name)
 		}
 	}
@@ -128,9 +138,9 @@ func (r *records) settleNumbers(k int) error {
 
 // assumePoint reports whether numbers such as 1.234, in a file that proves no
 // mark, can be taken at face value. They cannot in a file that is laid out as
-// in countries with a decimal comma, nor beside whole numbers just short of a thousand.
+// in countries with a decimal comma, nor as text in a workbook, nor beside whole numbers just short of a thousand.
 func (r *records) assumePoint(f *file, c *shown) bool {
 	const many = 30 // too many for all to have three decimals by chance
-	european := f.separator == ';' || f.Kind == table.Text && f.separator != ',' && len(r.dates.rows) > 0
+	european := f.separator == ';' || f.Kind == table.Workbook || f.separator != ',' && len(r.dates.rows) > 0
 	return len(c.doubtful[1]) == 0 && !european && (!c.hundreds || len(c.doubtful[0]) < many)
 }

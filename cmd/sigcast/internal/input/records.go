@@ -14,6 +14,10 @@ type file struct {
 	table.Place
 	separator byte
 	marks     marks // that any of its columns proves
+
+	// isNumber reports whether a workbook stores a line's value in one of the
+	// job's columns as a number. It is nil for other files, and once they are read.
+	isNumber func(line, k int) bool
 }
 
 // records are the rows of one series, at first in the order read.
@@ -61,13 +65,7 @@ func (r *records) fail(err error) {
 
 func (r *records) place(at row) string { return r.files[at.file].At(at.line) }
 
-func (r *records) startFile(f *file) {
-	if r.endFile(); r.err == nil {
-		r.files = append(r.files, f)
-	}
-}
-
-// endFile settles the numbers that the latest file left in doubt.
+// endFile settles the numbers that the latest file, still open, left in doubt.
 func (r *records) endFile() {
 	for k := 0; k < len(r.columns) && len(r.files) > 0; k++ {
 		if err := r.settleNumbers(k); err != nil {
@@ -79,8 +77,6 @@ func (r *records) endFile() {
 // takeTime starts a row of r.
 func (s *scanner) takeTime(r *records, st *cell.Stamp) error {
 	switch {
-	case r.err != nil:
-		return r.err
 	case len(r.rows) == 0:
 		r.style = st.Style
 	case st.Style.Absolute() != r.style.Absolute():

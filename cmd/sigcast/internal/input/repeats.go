@@ -35,7 +35,7 @@ func (r *records) sort() (backwards bool) {
 	for k := range r.columns {
 		r.columns[k].values = gather(r.columns[k].values, order)
 	}
-	return 10*falls > 9*len(r.rows)
+	return 2*falls > len(r.rows)
 }
 
 func gather[T any](from []T, order []uint64) []T {

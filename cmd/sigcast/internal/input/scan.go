@@ -60,9 +60,12 @@ func (j *job) open(ctx context.Context, name string, ns *notes) (*scanner, error
 		if name != "" {
 			s.width = i + 1
 		}
-		if _, m := sampleMarks(t, i, s.times); t.Kind == table.Text && !slices.Contains(s.times.columns(), i) {
-			s.file.marks.add(m)
+		if _, m := sampleMarks(t, i, s.times); !slices.Contains(s.times.columns(), i) {
+			s.file.prove(m)
 		}
+	}
+	if t.Kind == table.Workbook {
+		s.file.isNumber = func(line, k int) bool { return t.IsNumber(line, s.numbers[k]) }
 	}
 	for _, word := range j.opt.Missing {
 		if x, _ := cell.Number([]byte(word)); !isNaN(x) {
@@ -71,6 +74,11 @@ func (j *job) open(ctx context.Context, name string, ns *notes) (*scanner, error
 	}
 	ns.add("lines above the header skipped", t.Titles, nil)
 	return s, nil
+}
+
+func (s *scanner) close() {
+	s.table.Close()
+	s.file.isNumber = nil
 }
 
 func (s *scanner) findColumns() (err error) {
@@ -159,7 +167,7 @@ func (s *scanner) take(r *records) (dated bool) {
 		return true
 	}
 	if len(r.files) == 0 || r.files[len(r.files)-1] != s.file {
-		r.startFile(s.file)
+		r.files = append(r.files, s.file)
 	}
 	var err error
 	if len(s.row.Cells) != s.width || s.row.Broken {
@@ -200,9 +208,9 @@ func (s *scanner) takeUndated(r *records) {
 		return
 	}
 	text := s.times.text(&s.row)
-	dateLike := len(text) >= 5 && text[0]-'0' <= 9 && (numbers || len(s.row.Cells) >= s.width || s.row.Unended)
+	dateLike := s.mergedCells(text) || len(text) >= 5 && text[0]-'0' <= 9 && (numbers || len(s.row.Cells) >= s.width || s.row.Unended)
 	if bytes.HasPrefix(cell.Trim(s.row.Cell(0)), []byte("#")) && s.table.Kind == table.Text && !isMissing(s.row.Cell(0)) ||
-		!numbers && !dateLike && !s.mergedCells(text) {
+		!numbers && !dateLike {
 		s.notes.add("lines of text skipped", 1, s.here)
 		return
 	}

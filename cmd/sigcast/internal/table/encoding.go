@@ -43,9 +43,13 @@ func decode(r io.Reader) (text io.Reader, width int64, err error) {
 		}
 	}
 	var zeros [2]int // at even and at odd places
+	controls := 0
 	for i, c := range head {
 		if c == 0 {
 			zeros[i%2]++
+		}
+		if c < '\t' || c > '\r' && c < ' ' {
+			controls++
 		}
 	}
 	var wide encoding.Encoding
@@ -56,7 +60,7 @@ func decode(r io.Reader) (text io.Reader, width int64, err error) {
 		wide, width = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), 2
 	case zeros[0] > len(head)/4 && zeros[1] <= len(head)/16:
 		wide, width = unicode.UTF16(unicode.BigEndian, unicode.UseBOM), 2
-	case zeros[0]+zeros[1] > 0:
+	case controls > 1+len(head)/32:
 		return nil, 0, errors.New("it is not text, gzip, Parquet or xlsx")
 	default:
 		return buffered, 1, nil

@@ -38,7 +38,7 @@ func checkPages(file io.ReaderAt, chunk *format.ColumnMetaData) error {
 			return nil
 		}
 		var h format.PageHeader
-		if err := decoder.Decode(&h); err != nil {
+		if err := decoder.Decode(&h); err != nil || h.UncompressedPageSize < 0 {
 			return errPage
 		}
 		v2 := &h.DataPageHeaderV2.V

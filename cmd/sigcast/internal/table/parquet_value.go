@@ -19,7 +19,6 @@ const (
 	plain meaning = iota // as stored: a number, a boolean or text
 	unsigned
 	decimal
-	half
 	date
 	timeOfDay
 	timestamp
@@ -50,8 +49,6 @@ func newConverter(typ parquet.Type, zone *time.Location) converter {
 		}
 	case *format.DecimalType:
 		c.meaning, c.scale = decimal, int(logical.Scale)
-	case *format.Float16Type:
-		c.meaning = half
 	case *format.DateType:
 		c.meaning = date
 	case *format.TimeType:
@@ -78,7 +75,7 @@ func perSecond(unit format.TimeUnit) int64 {
 }
 
 func (c *converter) numeric() bool {
-	return c.meaning < date && (c.meaning != plain || c.kind != parquet.ByteArray && c.kind != parquet.FixedLenByteArray)
+	return c.meaning <= decimal && (c.meaning != plain || c.kind != parquet.ByteArray && c.kind != parquet.FixedLenByteArray)
 }
 
 func (c *converter) integer(v *parquet.Value) int64 {
@@ -99,27 +96,12 @@ func (c *converter) number(v *parquet.Value) float64 {
 		return 1
 	case c.kind == parquet.Boolean:
 		return 0
-	case c.meaning == half:
-		return float16(v.ByteArray())
 	case c.meaning == plain && c.kind != parquet.Float:
 		return float64(c.integer(v))
 	}
 	// By way of text, so that a float32 or a decimal is the number that a CSV file would give.
 	x, _ := strconv.ParseFloat(string(c.text(v)), 64)
 	return x
-}
-
-func float16(b []byte) float64 {
-	exponent, x := int(b[1]>>2&31), float64(int(b[1]&3)<<8|int(b[0]))
-	switch {
-	case exponent == 31 && x != 0:
-		return math.NaN()
-	case exponent == 31:
-		x = math.Inf(1)
-	case exponent > 0:
-		x += 1024
-	}
-	return math.Ldexp(x, max(exponent, 1)-25) * float64(1-2*int(b[1]>>7))
 }
 
 // text returns the value as a CSV file would have it, until the next call.

@@ -15,11 +15,13 @@ const maxWorkbook = 1 << 30
 
 // sheetRows reads cells as they are stored, so that a date is a serial number.
 type sheetRows struct {
-	ctx  context.Context
-	t    *Table
-	rows *excelize.Rows
-	line int
-	text []byte
+	ctx   context.Context
+	t     *Table
+	book  *excelize.File
+	sheet string
+	rows  *excelize.Rows
+	line  int
+	text  []byte
 }
 
 func (s *sheetRows) next(row *Row) (err error) {
@@ -50,13 +52,27 @@ func (s *sheetRows) next(row *Row) (err error) {
 	return nil
 }
 
+// IsNumber reports whether a workbook stores a cell as a number, whose text
+// then has a decimal point whatever its writer's habits. The first call loads
+// the whole sheet.
+func (t *Table) IsNumber(line, column int) bool {
+	s, ok := t.rows.(*sheetRows)
+	if !ok {
+		return false
+	}
+	defer t.guard(new(error))
+	name, _ := excelize.CoordinatesToCellName(column+1, line)
+	kind, err := s.book.GetCellType(s.sheet, name)
+	return err == nil && (kind == excelize.CellTypeUnset || kind == excelize.CellTypeNumber)
+}
+
 func (t *Table) openSheet(ctx context.Context, book *excelize.File, name string) (*sheetRows, error) {
 	rows, err := book.Rows(name)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.Name, err)
 	}
 	t.closers = append(t.closers, rows)
-	return &sheetRows{ctx: ctx, t: t, rows: rows}, nil
+	return &sheetRows{ctx: ctx, t: t, book: book, sheet: name, rows: rows}, nil
 }
 
 func (t *Table) openWorkbook(ctx context.Context, r *io.SectionReader, hints Hints) (err error) {
