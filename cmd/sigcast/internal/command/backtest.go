@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"math"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 type backtestFlags struct {
 	data      dataFlags
 	model     modelFlags
+	fleet     fleetFlags
 	testFrom  input.Date
 	json      bool
 	forecasts string
@@ -42,6 +44,7 @@ input.`,
 	b.data.add(cmd)
 	cmd.Flags().Var(&b.testFrom, "test-from", "start of the test period (default: the last year of three or more, else the last quarter of the rows)")
 	b.model.add(cmd)
+	b.fleet.add(cmd)
 	b.addOutputs(cmd)
 	return cmd
 }
@@ -59,11 +62,17 @@ func (b *backtestFlags) run(cmd *cobra.Command, files []string) error {
 	if err := b.model.check(cmd); err != nil {
 		return err
 	}
+	if err := b.fleet.check(cmd, &b.data); err != nil {
+		return err
+	}
 	if err := b.checkOutputs(files); err != nil {
 		return err
 	}
 	req := b.data.request(cmd, files)
 	req.ForecastFrom = testStart(b.testFrom)
+	if b.fleet.column != "" {
+		return b.runFleet(cmd, req)
+	}
 	in, err := input.Read(cmd.Context(), b.data.read, req)
 	if err != nil {
 		return err
@@ -87,27 +96,33 @@ func (b *backtestFlags) takesStdout() bool {
 	return b.forecasts == output.Stdout || b.report == output.Stdout
 }
 
-// backtest scores the model on a series and writes all that was asked for.
-func (b *backtestFlags) backtest(cmd *cobra.Command, in *input.Series) error {
+// score backtests the model on a series.
+func (b *backtestFlags) score(ctx context.Context, in *input.Series) (*model.Series, model.Config, *model.Result, error) {
 	cfg, err := b.model.config(in)
 	if err != nil {
-		return err
+		return nil, cfg, nil, err
 	}
 	testFrom, err := dateInside("test-from", b.testFrom, in)
 	if err != nil {
-		return err
+		return nil, cfg, nil, err
 	}
 	series, err := b.data.series(in)
 	if err != nil {
-		return err
+		return nil, cfg, nil, err
 	}
 	cfg.Explain = b.report != ""
-	result, err := model.Backtest(cmd.Context(), series, cfg, testFrom)
+	result, err := model.Backtest(ctx, series, cfg, testFrom)
+	return series, cfg, result, err
+}
+
+// backtest scores the model on a series and writes all that was asked for.
+func (b *backtestFlags) backtest(cmd *cobra.Command, in *input.Series) error {
+	series, cfg, result, err := b.score(cmd.Context(), in)
 	if err != nil {
 		return err
 	}
 	if b.forecasts != "" {
-		if err := writeBacktest(cmd, b.forecasts, in, result); err != nil {
+		if err := writeBacktest(alone(cmd, b.forecasts), in, result); err != nil {
 			return err
 		}
 	}
@@ -127,9 +142,9 @@ func (b *backtestFlags) backtest(cmd *cobra.Command, in *input.Series) error {
 }
 
 // writeBacktest writes a row for each time that has a forecast.
-func writeBacktest(cmd *cobra.Command, path string, in *input.Series, r *model.Result) error {
+func writeBacktest(to destination, in *input.Series, r *model.Result) error {
 	layout := output.Layout{Time: in.Clock, Numbers: append([]string{"actual"}, forecastColumns(r.Model.Info())...)}
-	table, err := output.CreateTable(path, cmd.OutOrStdout(), layout)
+	table, err := to.open(layout)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -86,9 +87,23 @@ func (d *dataFlags) series(in *input.Series) (s *model.Series, err error) {
 
 // meta returns what a saved model must remember to read later files. The keys
 // are part of the model file's format.
-func (d *dataFlags) meta(clock *input.Clock) map[string]string {
+func (d *dataFlags) meta(in *input.Series) map[string]string {
+	meta := d.sharedMeta()
+	meta["clock"] = clockKind(in.Clock)
+	if row := in.Known() - 1; row >= 0 { // A stream holds these if its first row lacks them.
+		var last []string
+		for _, values := range in.Covariates {
+			last = append(last, strconv.FormatFloat(values[row], 'g', -1, 64))
+		}
+		meta["last_covariates"] = strings.Join(last, " ")
+	}
+	return meta
+}
+
+// sharedMeta returns the part of meta that is the same for all of a fleet's models.
+func (d *dataFlags) sharedMeta() map[string]string {
 	return map[string]string{
-		"target": d.target, "zone": d.read.Zone.String(), "clock": clockKind(clock),
+		"target": d.target, "zone": d.read.Zone.String(),
 		"holiday_country": d.holidays.Country, "holiday_column": d.holidays.Column,
 	}
 }

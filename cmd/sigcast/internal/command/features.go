@@ -19,6 +19,7 @@ const maxFeatures = 1 << 20
 
 type featuresFlags struct {
 	data   dataFlags
+	fleet  fleetFlags
 	window span.Span
 	order  int
 	out    string
@@ -48,6 +49,7 @@ of NaN: its row i always ends w+i steps after the first time.`,
 	flags.IntVar(&f.order, "order", 0, "highest level of the signature (required)")
 	flags.StringVar(&f.out, "out", output.Stdout, "write to this .csv, .tsv, .parquet or .npy `file`")
 	f.data.read.AddFlags(flags)
+	f.fleet.add(cmd)
 	return cmd
 }
 
@@ -72,15 +74,13 @@ func (f *featuresFlags) run(cmd *cobra.Command, files []string) error {
 	if err := checkOutputs(files, f.out); err != nil {
 		return err
 	}
-	in, err := input.Read(cmd.Context(), f.data.read, f.data.request(cmd, files))
-	if err != nil {
-		return err
-	}
-	return f.write(cmd, in, shape, format == output.NPY)
+	return f.fleet.eachSeries(cmd, &f.data, files, f.out, func(to destination, in *input.Series) error {
+		return f.write(to, in, shape, format == output.NPY)
+	})
 }
 
 // write writes the windows of in, with a row of NaN for an incomplete one if keepGaps.
-func (f *featuresFlags) write(cmd *cobra.Command, in *input.Series, shape tensor.Shape, keepGaps bool) error {
+func (f *featuresFlags) write(to destination, in *input.Series, shape tensor.Shape, keepGaps bool) error {
 	window, err := steps("window", f.window, in.Step)
 	if err != nil {
 		return err
@@ -96,7 +96,7 @@ func (f *featuresFlags) write(cmd *cobra.Command, in *input.Series, shape tensor
 	for i := range layout.Numbers {
 		layout.Numbers[i] = shape.Label(i)
 	}
-	table, err := output.CreateTable(f.out, cmd.OutOrStdout(), layout)
+	table, err := to.open(layout)
 	if err != nil {
 		return err
 	}
@@ -107,7 +107,7 @@ func (f *featuresFlags) write(cmd *cobra.Command, in *input.Series, shape tensor
 		return fmt.Errorf("every window of %s has a missing value", f.window)
 	}
 	gap, gaps := slices.Repeat([]float64{math.NaN()}, shape.Len()), 0
-	err = windows.Each(cmd.Context(), points, func(first int, rows []float64) error {
+	err = windows.Each(to.ctx, points, func(first int, rows []float64) error {
 		end := first + window - 1
 		for row := range slices.Chunk(rows, shape.Len()) {
 			if end++; !complete[end] {
@@ -126,9 +126,9 @@ func (f *featuresFlags) write(cmd *cobra.Command, in *input.Series, shape tensor
 	}
 	switch {
 	case gaps > 0 && keepGaps:
-		fmt.Fprintf(cmd.ErrOrStderr(), "%d windows with a missing value are rows of NaN\n", gaps)
+		fmt.Fprintf(to.notes, "%d windows with a missing value are rows of NaN\n", gaps)
 	case gaps > 0:
-		fmt.Fprintf(cmd.ErrOrStderr(), "%d windows with a missing value are left out\n", gaps)
+		fmt.Fprintf(to.notes, "%d windows with a missing value are left out\n", gaps)
 	}
 	return table.Commit()
 }

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 type fitFlags struct {
 	data  dataFlags
 	model modelFlags
+	fleet fleetFlags
 	out   string
 	json  bool
 }
@@ -30,6 +32,7 @@ the names of its columns and the recent history that predict needs.`,
 	}
 	f.data.add(cmd)
 	f.model.add(cmd)
+	f.fleet.add(cmd)
 	cmd.Flags().StringVar(&f.out, "out", "", "write the model to this `file` (required)")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the model's settings as JSON")
 	return cmd
@@ -40,6 +43,9 @@ func (f *fitFlags) check(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	if err := f.model.check(cmd); err != nil {
+		return err
+	}
+	if err := f.fleet.check(cmd, &f.data); err != nil {
 		return err
 	}
 	if err := needFlags(cmd, "out"); err != nil {
@@ -57,31 +63,20 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
 	}
 	req := f.data.request(cmd, files)
 	req.ForecastFrom = afterLastTarget
+	if f.fleet.column != "" {
+		return f.runFleet(cmd, req)
+	}
 	in, err := input.Read(cmd.Context(), f.data.read, req)
 	if err != nil {
 		return err
 	}
-	cfg, err := f.model.config(in)
-	if err != nil {
-		return err
-	}
-	cfg.Meta = f.data.meta(in.Clock)
-	series, err := f.data.series(in)
-	if err != nil {
-		return err
-	}
-	m, err := model.Fit(cmd.Context(), series, cfg)
-	if err != nil {
-		return err
-	}
-	data, err := m.MarshalBinary()
+	info, data, err := f.fit(cmd.Context(), in)
 	if err != nil {
 		return err
 	}
 	if err := writeFile(cmd, f.out, data); err != nil {
 		return err
 	}
-	info := m.Info()
 	fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %s, fitted on %d rows up to %s\n", f.out, describe(info), info.Rows, in.Clock.Format(info.End))
 	switch {
 	case f.json:
@@ -90,4 +85,23 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
 		_, err = fmt.Fprint(cmd.OutOrStdout(), gridText(info))
 	}
 	return err
+}
+
+// fit fits the model on a series and returns its file.
+func (f *fitFlags) fit(ctx context.Context, in *input.Series) (info model.Info, data []byte, err error) {
+	cfg, err := f.model.config(in)
+	if err != nil {
+		return info, nil, err
+	}
+	cfg.Meta = f.data.meta(in)
+	series, err := f.data.series(in)
+	if err != nil {
+		return info, nil, err
+	}
+	m, err := model.Fit(ctx, series, cfg)
+	if err != nil {
+		return info, nil, err
+	}
+	data, err = m.MarshalBinary()
+	return m.Info(), data, err
 }

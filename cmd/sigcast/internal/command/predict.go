@@ -3,6 +3,7 @@ package command
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math"
 
 	"github.com/spf13/cobra"
@@ -13,8 +14,9 @@ import (
 )
 
 type predictFlags struct {
-	data dataFlags
-	out  string
+	data  dataFlags
+	fleet fleetFlags
+	out   string
 }
 
 func newPredict() *cobra.Command {
@@ -34,6 +36,7 @@ the last known target. Columns are matched by name.`,
 	cmd.Flags().StringVar(&p.out, "out", output.Stdout, "write the forecasts to this .csv, .tsv or .parquet `file`")
 	cmd.Flags().StringVar(&p.data.target, "target", "", "`column` of the target (default: as when fitted)")
 	p.data.read.AddFlags(cmd.Flags())
+	p.fleet.add(cmd)
 	return cmd
 }
 
@@ -43,6 +46,17 @@ func (p *predictFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if err := checkOutputs(args, p.out); err != nil {
 		return err
+	}
+	if err := p.fleet.check(cmd, &p.data); err != nil {
+		return err
+	}
+	models, err := p.fleet.open(args[0])
+	if err != nil {
+		return err
+	}
+	if models != nil {
+		defer models.Close()
+		return p.runFleet(cmd, models, args[1:])
 	}
 	m, err := model.Load(args[0])
 	if err != nil {
@@ -58,6 +72,12 @@ func (p *predictFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	return p.predict(alone(cmd, p.out), m, in)
+}
+
+// predict writes the forecasts for one series.
+func (p *predictFlags) predict(to destination, m *model.Model, in *input.Series) error {
+	info := m.Info()
 	if err := checkClock(info, in.Clock); err != nil {
 		return err
 	}
@@ -65,15 +85,15 @@ func (p *predictFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	forecasts, err := m.Predict(cmd.Context(), series)
+	forecasts, err := m.Predict(to.ctx, series)
 	if err != nil {
 		return err
 	}
 	if len(forecasts) == 0 {
 		return fmt.Errorf("nothing to forecast: add rows for the coming times, with %q left empty", p.data.target)
 	}
-	p.warnOfHolidays(cmd, in, forecasts)
-	return p.write(cmd, output.Layout{Time: in.Clock, Numbers: forecastColumns(info)}, forecasts)
+	p.warnOfHolidays(to.notes, in, forecasts)
+	return writeForecasts(to, output.Layout{Time: in.Clock, Numbers: forecastColumns(info)}, forecasts)
 }
 
 // checkClock refuses times that are not on the scale the model was fitted on.
@@ -89,18 +109,18 @@ func checkClock(info model.Info, clock *input.Clock) error {
 
 // warnOfHolidays points out the first forecast whose holiday flag is empty: a
 // forgotten holiday spoils a day's forecasts.
-func (p *predictFlags) warnOfHolidays(cmd *cobra.Command, in *input.Series, forecasts []model.Forecast) {
+func (p *predictFlags) warnOfHolidays(notes io.Writer, in *input.Series, forecasts []model.Forecast) {
 	for _, f := range forecasts {
 		if row := int(f.Time.Sub(in.Start) / in.Step); row >= 0 && row < len(in.Holiday) && math.IsNaN(in.Holiday[row]) {
-			fmt.Fprintf(cmd.ErrOrStderr(), "the holiday column %q is empty at %s: a day that it does not mark counts as ordinary\n",
+			fmt.Fprintf(notes, "the holiday column %q is empty at %s: a day that it does not mark counts as ordinary\n",
 				p.data.holidays.Column, in.Clock.Format(f.Time))
 			return
 		}
 	}
 }
 
-func (p *predictFlags) write(cmd *cobra.Command, layout output.Layout, forecasts []model.Forecast) error {
-	table, err := output.CreateTable(p.out, cmd.OutOrStdout(), layout)
+func writeForecasts(to destination, layout output.Layout, forecasts []model.Forecast) error {
+	table, err := to.open(layout)
 	if err != nil {
 		return err
 	}

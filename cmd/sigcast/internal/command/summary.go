@@ -24,6 +24,8 @@ type summary struct {
 	TestFrom string      `json:"test_from"`
 	TestTo   string      `json:"test_to"`
 	settings
+
+	lost int // actuals without a forecast
 }
 
 type scores struct {
@@ -87,23 +89,28 @@ func summarise(in *input.Series, r *model.Result) *summary {
 		s.Coverage = new(number(r.Coverage))
 	}
 	s.Realised = len(s.info.Covariates) > 0
-	s.Notes = []string{}
-	if s.Realised {
-		s.Notes = append(s.Notes, "Realised covariates were used, so the scores assume a perfect weather forecast.")
-	}
-	if s.ZeroActuals > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("MAPE leaves out zero actuals: %d of the %d rows.", s.ZeroActuals, s.Rows))
-	}
-	lost := 0
 	for i, forecast := range r.Forecast {
 		if math.IsNaN(forecast) && !math.IsNaN(r.Actual[i]) {
-			lost++
+			s.lost++
 		}
 	}
-	if lost > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("Gaps in the data left %d of the test period's actuals without a forecast.", lost))
-	}
+	s.Notes = remarks(s.Realised, s.scores, s.lost)
 	return s
+}
+
+// remarks returns what must be said beside the scores.
+func remarks(realised bool, s scores, lost int) []string {
+	notes := []string{}
+	if realised {
+		notes = append(notes, "Realised covariates were used, so the scores assume a perfect weather forecast.")
+	}
+	if s.ZeroActuals > 0 {
+		notes = append(notes, fmt.Sprintf("MAPE leaves out zero actuals: %d of the %d rows.", s.ZeroActuals, s.Rows))
+	}
+	if lost > 0 {
+		notes = append(notes, fmt.Sprintf("Gaps in the data left %d of the test period's actuals without a forecast.", lost))
+	}
+	return notes
 }
 
 // print writes the summary for people to read.

@@ -1,0 +1,161 @@
+package command
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/fleet"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
+	"github.com/sigcast/sigcast/model"
+)
+
+// runFleet is backtest with --series.
+func (b *backtestFlags) runFleet(cmd *cobra.Command, req input.Request) error {
+	if b.report != "" {
+		return usagef("--report describes one series: leave out --series and choose it with --where %s=NAME", b.fleet.column)
+	}
+	r := b.fleet.start(cmd, b.forecasts)
+	defer r.discard()
+	w := cmd.OutOrStdout()
+	if b.takesStdout() {
+		w = cmd.ErrOrStderr()
+	}
+	board := newScoreboard(r, w, b.json)
+	b.model.threads = 1 // The series have the cores.
+	err := r.each(b.data.read, req, func(job *seriesJob) error {
+		in, err := job.member.Series()
+		if err != nil {
+			return err
+		}
+		_, _, result, err := b.score(job.ctx, in)
+		if err != nil {
+			return err
+		}
+		scores := summarise(in, result)
+		job.then = func() error { return board.add(job.member.Name, scores) }
+		if b.forecasts == "" {
+			return nil
+		}
+		return writeBacktest(job.destination, in, result)
+	})
+	if err == nil {
+		err = r.table.commit()
+	}
+	if err != nil {
+		return err
+	}
+	return cmp.Or(board.finish(), r.outcome())
+}
+
+// runFleet is fit with --series.
+func (f *fitFlags) runFleet(cmd *cobra.Command, req input.Request) error {
+	file, err := output.Create(f.out, cmd.OutOrStdout())
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	r, models := f.fleet.start(cmd, ""), fleet.NewWriter(file)
+	var list *seriesList
+	if f.json {
+		list = newSeriesList(r, cmd.OutOrStdout())
+	}
+	shared := fleet.Settings{Series: f.fleet.column, Covariates: f.data.covariates, Meta: f.data.sharedMeta()}
+	f.model.threads = 1 // The series have the cores.
+	err = r.each(f.data.read, req, func(job *seriesJob) error {
+		in, err := job.member.Series()
+		if err != nil {
+			return err
+		}
+		info, data, err := f.fit(job.ctx, in)
+		job.then = func() error {
+			shared.Kind, shared.Level = info.Kind, info.Level
+			if err := models.Add(job.member.Name, data); err != nil || list == nil {
+				return err
+			}
+			return list.add(job.member.Name, settingsOf(info))
+		}
+		return err
+	})
+	if err == nil {
+		err = models.Finish(shared)
+	}
+	if err == nil {
+		err = file.Commit()
+	}
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %s models of %d series\n", f.out, shared.Kind, r.done)
+	if list != nil {
+		err = list.finish(struct {
+			Model model.Kind `json:"model"`
+		}{shared.Kind})
+	}
+	return cmp.Or(err, r.outcome())
+}
+
+// open opens the fleet at path and takes its column, unless --series gave one.
+// It returns nil if the file may be a single model.
+func (f *fleetFlags) open(path string) (*fleet.File, error) {
+	models, err := fleet.Open(path)
+	if err == nil {
+		f.column = cmp.Or(f.column, models.Series)
+	}
+	if !errors.Is(err, fleet.ErrNotFleet) {
+		return models, err
+	}
+	if f.column == "" {
+		return nil, nil
+	}
+	if _, err := model.Load(path); err != nil {
+		return nil, err
+	}
+	return nil, fmt.Errorf("%s is the model of one series: leave out --series, or give it to fit too", path)
+}
+
+// runFleet is predict with a fleet's models.
+func (p *predictFlags) runFleet(cmd *cobra.Command, models *fleet.File, files []string) error {
+	if err := p.data.recall(models.Info()); err != nil {
+		return err
+	}
+	return p.fleet.eachToTable(cmd, p.out, p.data.read, p.data.request(cmd, files), func(job *seriesJob) error {
+		m, err := models.Model(job.member.Name)
+		if err != nil {
+			return err
+		}
+		in, err := job.member.SeriesWith(func(req *input.Request) { continueModel(req, m.Info()) })
+		if err != nil {
+			return err
+		}
+		return p.predict(job.destination, m, in)
+	})
+}
+
+// eachSeries reads the files as one series or, with --series, as many, and has
+// write make the table at path from each.
+func (f *fleetFlags) eachSeries(cmd *cobra.Command, d *dataFlags, files []string, path string, write func(destination, *input.Series) error) error {
+	if err := f.check(cmd, d); err != nil {
+		return err
+	}
+	if f.column == "" {
+		in, err := input.Read(cmd.Context(), d.read, d.request(cmd, files))
+		if err != nil {
+			return err
+		}
+		return write(alone(cmd, path), in)
+	}
+	if format, _ := output.FormatOf(path); format == output.NPY {
+		return usagef("a .npy file cannot hold the names of series: write .parquet or .csv")
+	}
+	return f.eachToTable(cmd, path, d.read, d.request(cmd, files), func(job *seriesJob) error {
+		in, err := job.member.Series()
+		if err != nil {
+			return err
+		}
+		return write(job.destination, in)
+	})
+}

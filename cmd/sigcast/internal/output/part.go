@@ -1,0 +1,56 @@
+package output
+
+import (
+	"bufio"
+	"bytes"
+	"time"
+)
+
+// A Part gathers rows for a table on a goroutine of its own. In the text
+// formats, where writing out the numbers is most of the work, it does that too.
+type Part struct {
+	csv  *csvEncoder // nil unless the format is text
+	text bytes.Buffer
+
+	labels  []string
+	times   []time.Time
+	numbers []float64
+}
+
+// NewPart returns an empty part of a table in a format. It writes times in its own way.
+func NewPart(format Format, times TimeFormat) *Part {
+	p := new(Part)
+	if sep, ok := map[Format]byte{CSV: ',', TSV: '\t'}[format]; ok {
+		p.csv = &csvEncoder{w: bufio.NewWriter(&p.text), times: times, sep: sep}
+	}
+	return p
+}
+
+// Row is Table.Row, for rows that Table.Append will take.
+func (p *Part) Row(text []string, at time.Time, numbers []float64) {
+	if p.csv != nil {
+		_ = p.csv.row(text, at, numbers) // A Buffer cannot fail.
+		return
+	}
+	p.labels, p.times, p.numbers = append(p.labels, text...), append(p.times, at), append(p.numbers, numbers...)
+}
+
+// Size returns about how many bytes the rows take.
+func (p *Part) Size() int { return p.text.Len() + 16*len(p.labels) + 24*len(p.times) + 8*len(p.numbers) }
+
+// Append moves the rows of p, which must have the table's format and columns, to the table.
+func (t *Table) Append(p *Part) error {
+	if p.csv != nil {
+		_ = p.csv.w.Flush() // A Buffer cannot fail.
+		_, err := p.text.WriteTo(t.buf)
+		return err
+	}
+	texts, numbers := len(t.layout.Text), len(t.layout.Numbers)
+	for i, at := range p.times {
+		if err := t.Row(p.labels[i*texts:][:texts], at, p.numbers[i*numbers:][:numbers]); err != nil {
+			return err
+		}
+	}
+	p.labels, p.times, p.numbers = p.labels[:0], p.times[:0], p.numbers[:0]
+	return nil
+}
