@@ -8,7 +8,12 @@ PACKAGES := ./... ./testdata/sigtest
 CORE     := ./kernel ./tensor ./sliding
 LINT     := build/bin/golangci-lint
 LINT_VERSION := v2.15.0
+APIDIFF  := build/bin/apidiff
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+# What `make api` compares with: the last release, or before there is one the last commit.
+BASE     ?= $(shell git describe --tags --abbrev=0 --match 'v*' 2>/dev/null || echo HEAD)
 
+.PHONY: api dist install-check
 .PHONY: build test test-purego test-race generate golden lint lint-python
 
 build:
@@ -43,6 +48,18 @@ lint-python: $(VENV)/lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --follow-imports=silent $$(git ls-files '*.py')
+
+api: $(APIDIFF)
+	.ci/api $(abspath $(APIDIFF)) $(BASE)
+
+dist:
+	.ci/dist
+
+install-check: dist
+	.ci/install-check
+
+$(APIDIFF):
+	GOBIN=$(abspath build/bin) $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(LINT):
 	GOBIN=$(abspath build/bin) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
