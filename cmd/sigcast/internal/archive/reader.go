@@ -64,6 +64,13 @@ func Open(r io.ReaderAt, size int64, kind Kind) (*Reader, error) {
 		return nil, a.damaged("its checksum does not match, so it was cut short or edited")
 	}
 	a.Head, a.index, a.end = tail[:head:head], tail[head:head+count*entrySize], uint64(end)
+	used := uint64(headerSize)
+	for i := range a.Len() {
+		used += uint64(a.entry(i).length)
+	}
+	if used != a.end {
+		return nil, a.damaged("bytes were added or taken out")
+	}
 	return a, nil
 }
 
