@@ -13,8 +13,8 @@ APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 # What `make api` compares with: the last release, or before there is one the last commit.
 BASE     ?= $(shell git describe --tags --abbrev=0 --match 'v*' 2>/dev/null || echo HEAD)
 
-.PHONY: api dist install-check
-.PHONY: build test test-purego test-race generate golden lint lint-python
+.PHONY: build test test-purego test-race test-emulated cross generate golden bench bench-sweep bench-peers
+.PHONY: lint lint-python api dist install-check
 
 build:
 	$(GO) build -o build/sigcast ./cmd/sigcast
@@ -30,11 +30,36 @@ test-purego:
 test-race:
 	CGO_ENABLED=1 $(GO) test -short -race ./...
 
+# The core on CPUs that this machine is not; needs qemu-user. Haswell has AVX2
+# but not AVX-512, and Nehalem has neither.
+test-emulated:
+	GOARCH=arm64 $(GO) test -short -exec qemu-aarch64 $(CORE)
+	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Haswell' $(CORE)
+	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
+	GOARCH=386 $(GO) test -short -exec qemu-i386 $(CORE)
+
+cross:
+	for target in darwin/arm64 darwin/amd64 windows/amd64 linux/386 js/wasm wasip1/wasm; do \
+		echo $$target; GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./... || exit 1; \
+	done
+
 generate:
 	$(GO) generate ./kernel
 
-golden: $(VENV)/oracle
+golden: $(VENV)/peers
 	$(VENV)/bin/python testdata/make_golden.py
+
+bench:
+	$(GO) test ./bench -run '^$$' -bench . -skip Sweep -benchtime 200ms
+
+bench-sweep:
+	$(GO) test ./bench -run '^$$' -bench Sweep -benchtime 2ms -count 3 -timeout 0 | $(PYTHON) bench/sweep.py
+
+# FRANCE names the real data for the whole-process row, which is left out without it.
+FRANCE ?= ../shared/data/france_2012_2015.csv
+bench-peers: build $(VENV)/peers
+	$(GO) build -o build/peers ./bench/peers
+	$(VENV)/bin/python bench/peers/compare.py --france $(FRANCE) --chart docs/peers.svg
 
 lint: $(LINT)
 	$(GO) vet $(PACKAGES)
@@ -70,8 +95,9 @@ $(VENV)/base:
 	touch $@
 
 # iisignature compiles against the numpy that is already installed.
-$(VENV)/oracle: $(VENV)/base
+$(VENV)/peers: $(VENV)/base
 	$(VENV)/bin/pip install -q --no-build-isolation iisignature==0.24
+	$(VENV)/bin/pip install -q pysiglib==4.1.0 scikit-learn==1.9.1 matplotlib==3.11.2 statsmodels==0.15.0
 	touch $@
 
 $(VENV)/lint: $(VENV)/base

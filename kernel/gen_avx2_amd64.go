@@ -23,9 +23,11 @@ var avx2Set = kernelSet{
 	outerRows:     avx2OuterRows,
 	outerLanes:    avx2OuterLanes,
 	outerSpread:   avx2OuterSpread,
-	scan:          []func(*node, *walkBuffers){avx2Scan, avx2Scan, avx2Scan2, avx2Scan3, avx2Scan4, avx2Scan5},
+	scan:          []func(*node, *walkBuffers){avx2Scan, avx2Scan1, avx2Scan2, avx2Scan3, avx2Scan4, avx2Scan5},
 	leaves:        []func(*node, *walkBuffers){avx2Leaves1, avx2Leaves2, avx2Leaves3, avx2Leaves4, avx2Leaves5, avx2Leaves6, avx2Leaves7, avx2Leaves8},
 	solve:         avx2Solve,
+	backScan:      avx2BackScan,
+	backLeaves:    avx2BackLeaves,
 	flat: map[shape]unrolled{
 		{2, 2}: {avx2FlatMulD2N2, avx2FlatRightD2N2, avx2FlatLeftD2N2},
 		{2, 3}: {avx2FlatMulD2N3, avx2FlatRightD2N3, avx2FlatLeftD2N3},
@@ -176,6 +178,11 @@ func avx2OuterSpread(dst *float64, s *float64, a *float64, tile *float64, spread
 //go:noescape
 func avx2Scan(n *node, w *walkBuffers)
 
+// avx2Scan1 is scan for a height of 1.
+//
+//go:noescape
+func avx2Scan1(n *node, w *walkBuffers)
+
 // avx2Scan2 is scan for a height of 2.
 //
 //go:noescape
@@ -240,6 +247,16 @@ func avx2Leaves8(n *node, w *walkBuffers)
 //
 //go:noescape
 func avx2Solve(s []float64, table []relationWord)
+
+// avx2BackScan is backScan.
+//
+//go:noescape
+func avx2BackScan(memory []float64, a *backArgs, inverses *float64)
+
+// avx2BackLeaves is backLeaves.
+//
+//go:noescape
+func avx2BackLeaves(memory []float64, a *backArgs)
 
 // avx2FlatMulD2N2 sets dst to x ⊗ y, at dimension 2 and order 2.
 //

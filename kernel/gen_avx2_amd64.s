@@ -1494,6 +1494,51 @@ skip2:
 	VZEROUPPER
 	RET
 
+// avx2Scan1 is scan for a height of 1.
+TEXT ·avx2Scan1(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Y0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Y1
+	VMOVAPD Y0, Y2
+	VFMADD231PD 32(SI), Y1, Y2
+	VMOVUPD Y2, (R8)
+	ADDQ $32, R8
+	VFMADD231PD (SI), Y1, Y0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Y0, (R9)
+	VZEROUPPER
+	RET
+
 // avx2Scan2 is scan for a height of 2.
 TEXT ·avx2Scan2(SB), NOSPLIT, $0-16
 	MOVQ n+0(FP), AX
@@ -2292,5 +2337,112 @@ skip3:
 	ADDQ $-4, CX
 	JMP loop1
 skip2:
+	VZEROUPPER
+	RET
+
+// avx2BackScan is backScan.
+TEXT ·avx2BackScan(SB), NOSPLIT, $0-40
+	MOVQ a+24(FP), AX
+	MOVQ memory_base+0(FP), BX
+	MOVQ backArgs_gradient(AX), CX
+	SHLQ $3, CX
+	MOVQ backArgs_s(AX), DX
+	SHLQ $3, DX
+	ADDQ BX, DX
+	MOVQ backArgs_z(AX), SI
+	SHLQ $3, SI
+	ADDQ BX, SI
+	MOVQ backArgs_g(AX), DI
+	SHLQ $3, DI
+	ADDQ BX, DI
+	MOVQ backArgs_out(AX), R8
+	SHLQ $3, R8
+	ADDQ BX, R8
+	VMOVUPD (DX)(CX*1), Y0
+	MOVQ backArgs_steps(AX), R12
+loop1:
+	MOVQ backArgs_count(AX), BX
+	MOVQ DI, R9
+	MOVQ R8, R10
+	MOVQ inverses+32(FP), R11
+	VMOVUPD (SI), Y1
+	VMOVUPD (SI)(CX*1), Y2
+	VFMADD231PD (R9), Y0, Y2
+	VMOVUPD (R9)(CX*1), Y4
+	VFMADD231PD Y1, Y0, Y4
+	VMOVUPD Y4, (R9)(CX*1)
+	CMPQ BX, $1
+	JLT skip2
+loop3:
+	ADDQ $32, R9
+	VMOVUPD (R10)(CX*1), Y3
+	VBROADCASTSD (R11), Y15
+	VMULPD Y15, Y3, Y3
+	VFMADD231PD (R9), Y3, Y2
+	VMOVUPD (R9)(CX*1), Y4
+	VFMADD231PD Y1, Y3, Y4
+	VMOVUPD Y4, (R9)(CX*1)
+	VADDPD Y3, Y0, Y0
+	ADDQ $32, R10
+	ADDQ $8, R11
+	DECQ BX
+	JNZ loop3
+skip2:
+	VMOVUPD Y2, (SI)(CX*1)
+	MOVQ backArgs_zStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, SI
+	MOVQ backArgs_gStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, DI
+	MOVQ backArgs_outStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, R8
+	DECQ R12
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2BackLeaves is backLeaves.
+TEXT ·avx2BackLeaves(SB), NOSPLIT, $0-32
+	MOVQ a+24(FP), AX
+	MOVQ memory_base+0(FP), BX
+	MOVQ backArgs_gradient(AX), CX
+	SHLQ $3, CX
+	MOVQ backArgs_s(AX), DX
+	SHLQ $3, DX
+	ADDQ BX, DX
+	MOVQ backArgs_z(AX), SI
+	SHLQ $3, SI
+	ADDQ BX, SI
+	MOVQ backArgs_g(AX), DI
+	SHLQ $3, DI
+	ADDQ BX, DI
+	MOVQ backArgs_steps(AX), R10
+loop1:
+	MOVQ backArgs_count(AX), BX
+	MOVQ DX, R8
+	MOVQ SI, R9
+	VMOVUPD (DI), Y0
+	VXORPD Y1, Y1, Y1
+loop2:
+	VMOVUPD (R8)(CX*1), Y2
+	VFMADD231PD (R9), Y2, Y1
+	VMOVUPD (R9)(CX*1), Y3
+	VFMADD231PD Y0, Y2, Y3
+	VMOVUPD Y3, (R9)(CX*1)
+	ADDQ $32, R8
+	ADDQ $32, R9
+	DECQ BX
+	JNZ loop2
+	VMOVUPD Y1, (DI)(CX*1)
+	MOVQ backArgs_zStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, SI
+	MOVQ backArgs_gStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, DI
+	DECQ R10
+	JNZ loop1
 	VZEROUPPER
 	RET

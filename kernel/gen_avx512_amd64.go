@@ -23,9 +23,11 @@ var avx512Set = kernelSet{
 	outerRows:     avx512OuterRows,
 	outerLanes:    avx512OuterLanes,
 	outerSpread:   avx512OuterSpread,
-	scan:          []func(*node, *walkBuffers){avx512Scan, avx512Scan, avx512Scan2, avx512Scan3, avx512Scan4, avx512Scan5},
+	scan:          []func(*node, *walkBuffers){avx512Scan, avx512Scan1, avx512Scan2, avx512Scan3, avx512Scan4, avx512Scan5},
 	leaves:        []func(*node, *walkBuffers){avx512Leaves1, avx512Leaves2, avx512Leaves3, avx512Leaves4, avx512Leaves5, avx512Leaves6, avx512Leaves7, avx512Leaves8},
 	solve:         avx512Solve,
+	backScan:      avx512BackScan,
+	backLeaves:    avx512BackLeaves,
 	flat: map[shape]unrolled{
 		{2, 2}: {avx512FlatMulD2N2, avx512FlatRightD2N2, avx512FlatLeftD2N2},
 		{2, 3}: {avx512FlatMulD2N3, avx512FlatRightD2N3, avx512FlatLeftD2N3},
@@ -225,6 +227,11 @@ func avx512OuterSpread(dst *float64, s *float64, a *float64, tile *float64, spre
 //go:noescape
 func avx512Scan(n *node, w *walkBuffers)
 
+// avx512Scan1 is scan for a height of 1.
+//
+//go:noescape
+func avx512Scan1(n *node, w *walkBuffers)
+
 // avx512Scan2 is scan for a height of 2.
 //
 //go:noescape
@@ -289,6 +296,16 @@ func avx512Leaves8(n *node, w *walkBuffers)
 //
 //go:noescape
 func avx512Solve(s []float64, table []relationWord)
+
+// avx512BackScan is backScan.
+//
+//go:noescape
+func avx512BackScan(memory []float64, a *backArgs, inverses *float64)
+
+// avx512BackLeaves is backLeaves.
+//
+//go:noescape
+func avx512BackLeaves(memory []float64, a *backArgs)
 
 // avx512FlatMulD2N2 sets dst to x ⊗ y, at dimension 2 and order 2.
 //

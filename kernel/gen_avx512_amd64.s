@@ -1784,6 +1784,51 @@ skip2:
 	VZEROUPPER
 	RET
 
+// avx512Scan1 is scan for a height of 1.
+TEXT ·avx512Scan1(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkBuffers_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Z0
+	MOVQ node_out(AX), R8
+	SHLQ $3, R8
+	MOVQ walkBuffers_g(BX), CX
+	ADDQ CX, R8
+	MOVQ walkBuffers_zStep(BX), R9
+	SHLQ $3, R9
+	MOVQ node_gStep(AX), R10
+	SHLQ $3, R10
+	MOVQ walkBuffers_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Z1
+	VMOVAPD Z0, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VMOVUPD Z2, (R8)
+	ADDQ $64, R8
+	VFMADD231PD (SI), Z1, Z0
+	ADDQ R9, DX
+	ADDQ R10, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R9
+	SHLQ $3, R9
+	MOVQ walkBuffers_s(BX), CX
+	ADDQ CX, R9
+	VMOVUPD Z0, (R9)
+	VZEROUPPER
+	RET
+
 // avx512Scan2 is scan for a height of 2.
 TEXT ·avx512Scan2(SB), NOSPLIT, $0-16
 	MOVQ n+0(FP), AX
@@ -2580,5 +2625,111 @@ skip3:
 	ADDQ $-4, CX
 	JMP loop1
 skip2:
+	VZEROUPPER
+	RET
+
+// avx512BackScan is backScan.
+TEXT ·avx512BackScan(SB), NOSPLIT, $0-40
+	MOVQ a+24(FP), AX
+	MOVQ memory_base+0(FP), BX
+	MOVQ backArgs_gradient(AX), CX
+	SHLQ $3, CX
+	MOVQ backArgs_s(AX), DX
+	SHLQ $3, DX
+	ADDQ BX, DX
+	MOVQ backArgs_z(AX), SI
+	SHLQ $3, SI
+	ADDQ BX, SI
+	MOVQ backArgs_g(AX), DI
+	SHLQ $3, DI
+	ADDQ BX, DI
+	MOVQ backArgs_out(AX), R8
+	SHLQ $3, R8
+	ADDQ BX, R8
+	VMOVUPD (DX)(CX*1), Z0
+	MOVQ backArgs_steps(AX), R12
+loop1:
+	MOVQ backArgs_count(AX), BX
+	MOVQ DI, R9
+	MOVQ R8, R10
+	MOVQ inverses+32(FP), R11
+	VMOVUPD (SI), Z1
+	VMOVUPD (SI)(CX*1), Z2
+	VFMADD231PD (R9), Z0, Z2
+	VMOVUPD (R9)(CX*1), Z4
+	VFMADD231PD Z1, Z0, Z4
+	VMOVUPD Z4, (R9)(CX*1)
+	CMPQ BX, $1
+	JLT skip2
+loop3:
+	ADDQ $64, R9
+	VMOVUPD (R10)(CX*1), Z3
+	VMULPD.BCST (R11), Z3, Z3
+	VFMADD231PD (R9), Z3, Z2
+	VMOVUPD (R9)(CX*1), Z4
+	VFMADD231PD Z1, Z3, Z4
+	VMOVUPD Z4, (R9)(CX*1)
+	VADDPD Z3, Z0, Z0
+	ADDQ $64, R10
+	ADDQ $8, R11
+	DECQ BX
+	JNZ loop3
+skip2:
+	VMOVUPD Z2, (SI)(CX*1)
+	MOVQ backArgs_zStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, SI
+	MOVQ backArgs_gStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, DI
+	MOVQ backArgs_outStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, R8
+	DECQ R12
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx512BackLeaves is backLeaves.
+TEXT ·avx512BackLeaves(SB), NOSPLIT, $0-32
+	MOVQ a+24(FP), AX
+	MOVQ memory_base+0(FP), BX
+	MOVQ backArgs_gradient(AX), CX
+	SHLQ $3, CX
+	MOVQ backArgs_s(AX), DX
+	SHLQ $3, DX
+	ADDQ BX, DX
+	MOVQ backArgs_z(AX), SI
+	SHLQ $3, SI
+	ADDQ BX, SI
+	MOVQ backArgs_g(AX), DI
+	SHLQ $3, DI
+	ADDQ BX, DI
+	MOVQ backArgs_steps(AX), R10
+loop1:
+	MOVQ backArgs_count(AX), BX
+	MOVQ DX, R8
+	MOVQ SI, R9
+	VMOVUPD (DI), Z0
+	VXORPD Z1, Z1, Z1
+loop2:
+	VMOVUPD (R8)(CX*1), Z2
+	VFMADD231PD (R9), Z2, Z1
+	VMOVUPD (R9)(CX*1), Z3
+	VFMADD231PD Z0, Z2, Z3
+	VMOVUPD Z3, (R9)(CX*1)
+	ADDQ $64, R8
+	ADDQ $64, R9
+	DECQ BX
+	JNZ loop2
+	VMOVUPD Z1, (DI)(CX*1)
+	MOVQ backArgs_zStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, SI
+	MOVQ backArgs_gStep(AX), BX
+	SHLQ $3, BX
+	ADDQ BX, DI
+	DECQ R10
+	JNZ loop1
 	VZEROUPPER
 	RET

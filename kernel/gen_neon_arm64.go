@@ -23,9 +23,11 @@ var neonSet = kernelSet{
 	outerRows:     neonOuterRows,
 	outerLanes:    neonOuterLanes,
 	outerSpread:   neonOuterSpread,
-	scan:          []func(*node, *walkBuffers){neonScan, neonScan, neonScan2, neonScan3, neonScan4, neonScan5},
+	scan:          []func(*node, *walkBuffers){neonScan, neonScan1, neonScan2, neonScan3, neonScan4, neonScan5},
 	leaves:        []func(*node, *walkBuffers){neonLeaves1, neonLeaves2, neonLeaves3, neonLeaves4, neonLeaves5, neonLeaves6, neonLeaves7, neonLeaves8},
 	solve:         neonSolve,
+	backScan:      neonBackScan,
+	backLeaves:    neonBackLeaves,
 	flat: map[shape]unrolled{
 		{2, 2}: {neonFlatMulD2N2, neonFlatRightD2N2, neonFlatLeftD2N2},
 		{2, 3}: {neonFlatMulD2N3, neonFlatRightD2N3, neonFlatLeftD2N3},
@@ -158,6 +160,11 @@ func neonOuterSpread(dst *float64, s *float64, a *float64, tile *float64, spread
 //go:noescape
 func neonScan(n *node, w *walkBuffers)
 
+// neonScan1 is scan for a height of 1.
+//
+//go:noescape
+func neonScan1(n *node, w *walkBuffers)
+
 // neonScan2 is scan for a height of 2.
 //
 //go:noescape
@@ -222,6 +229,16 @@ func neonLeaves8(n *node, w *walkBuffers)
 //
 //go:noescape
 func neonSolve(s []float64, table []relationWord)
+
+// neonBackScan is backScan.
+//
+//go:noescape
+func neonBackScan(memory []float64, a *backArgs, inverses *float64)
+
+// neonBackLeaves is backLeaves.
+//
+//go:noescape
+func neonBackLeaves(memory []float64, a *backArgs)
 
 // neonFlatMulD2N2 sets dst to x ⊗ y, at dimension 2 and order 2.
 //

@@ -1594,6 +1594,52 @@ skip2:
 	FMOVQ F0, 0(R10)
 	RET
 
+// neonScan1 is scan for a height of 1.
+TEXT ·neonScan1(SB), NOSPLIT, $0-16
+	MOVD n+0(FP), R0
+	MOVD w+8(FP), R1
+	MOVD node_z(R0), R3
+	LSL $3, R3
+	MOVD walkBuffers_z(R1), R2
+	ADD R2, R3
+	MOVD node_g(R0), R4
+	LSL $3, R4
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R4
+	MOVD node_s(R0), R5
+	LSL $3, R5
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R5
+	FMOVQ 0(R5), F0
+	MOVD node_out(R0), R6
+	LSL $3, R6
+	MOVD walkBuffers_g(R1), R2
+	ADD R2, R6
+	MOVD walkBuffers_zStep(R1), R7
+	LSL $3, R7
+	MOVD node_gStep(R0), R8
+	LSL $3, R8
+	MOVD walkBuffers_steps(R1), R2
+loop1:
+	FMOVQ 0(R3), F1
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	FMOVQ F2, 0(R6)
+	ADD $16, R6
+	FMOVQ 0(R4), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	ADD R7, R3
+	ADD R8, R4
+	SUBS $1, R2
+	BNE loop1
+	MOVD node_sOut(R0), R7
+	LSL $3, R7
+	MOVD walkBuffers_s(R1), R2
+	ADD R2, R7
+	FMOVQ F0, 0(R7)
+	RET
+
 // neonScan2 is scan for a height of 2.
 TEXT ·neonScan2(SB), NOSPLIT, $0-16
 	MOVD n+0(FP), R0
@@ -2513,4 +2559,125 @@ skip3:
 	ADD $-4, R2
 	B loop1
 skip2:
+	RET
+
+// neonBackScan is backScan.
+TEXT ·neonBackScan(SB), NOSPLIT, $0-40
+	MOVD a+24(FP), R0
+	MOVD memory_base+0(FP), R1
+	MOVD backArgs_gradient(R0), R2
+	LSL $3, R2
+	MOVD backArgs_s(R0), R3
+	LSL $3, R3
+	ADD R1, R3
+	MOVD backArgs_z(R0), R4
+	LSL $3, R4
+	ADD R1, R4
+	MOVD backArgs_g(R0), R5
+	LSL $3, R5
+	ADD R1, R5
+	MOVD backArgs_out(R0), R6
+	LSL $3, R6
+	ADD R1, R6
+	ADD R2, R3, R17
+	FMOVQ 0(R17), F0
+	MOVD backArgs_steps(R0), R10
+loop1:
+	MOVD backArgs_count(R0), R1
+	MOVD R5, R7
+	MOVD R6, R8
+	MOVD inverses+32(FP), R9
+	FMOVQ 0(R4), F1
+	ADD R2, R4, R17
+	FMOVQ 0(R17), F2
+	FMOVQ 0(R7), F31
+	VFMLA V31.D2, V0.D2, V2.D2
+	ADD R2, R7, R17
+	FMOVQ 0(R17), F4
+	VFMLA V1.D2, V0.D2, V4.D2
+	ADD R2, R7, R17
+	FMOVQ F4, 0(R17)
+	CMP $1, R1
+	BLT skip2
+loop3:
+	ADD $16, R7
+	ADD R2, R8, R17
+	FMOVQ 0(R17), F3
+	FMOVD 0(R9), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	FMOVQ 0(R7), F31
+	VFMLA V31.D2, V3.D2, V2.D2
+	ADD R2, R7, R17
+	FMOVQ 0(R17), F4
+	VFMLA V1.D2, V3.D2, V4.D2
+	ADD R2, R7, R17
+	FMOVQ F4, 0(R17)
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	ADD $16, R8
+	ADD $8, R9
+	SUBS $1, R1
+	BNE loop3
+skip2:
+	ADD R2, R4, R17
+	FMOVQ F2, 0(R17)
+	MOVD backArgs_zStep(R0), R1
+	LSL $3, R1
+	ADD R1, R4
+	MOVD backArgs_gStep(R0), R1
+	LSL $3, R1
+	ADD R1, R5
+	MOVD backArgs_outStep(R0), R1
+	LSL $3, R1
+	ADD R1, R6
+	SUBS $1, R10
+	BNE loop1
+	RET
+
+// neonBackLeaves is backLeaves.
+TEXT ·neonBackLeaves(SB), NOSPLIT, $0-32
+	MOVD a+24(FP), R0
+	MOVD memory_base+0(FP), R1
+	MOVD backArgs_gradient(R0), R2
+	LSL $3, R2
+	MOVD backArgs_s(R0), R3
+	LSL $3, R3
+	ADD R1, R3
+	MOVD backArgs_z(R0), R4
+	LSL $3, R4
+	ADD R1, R4
+	MOVD backArgs_g(R0), R5
+	LSL $3, R5
+	ADD R1, R5
+	MOVD backArgs_steps(R0), R8
+loop1:
+	MOVD backArgs_count(R0), R1
+	MOVD R3, R6
+	MOVD R4, R7
+	FMOVQ 0(R5), F0
+	VEOR V1.B16, V1.B16, V1.B16
+loop2:
+	ADD R2, R6, R17
+	FMOVQ 0(R17), F2
+	FMOVQ 0(R7), F31
+	VFMLA V31.D2, V2.D2, V1.D2
+	ADD R2, R7, R17
+	FMOVQ 0(R17), F3
+	VFMLA V0.D2, V2.D2, V3.D2
+	ADD R2, R7, R17
+	FMOVQ F3, 0(R17)
+	ADD $16, R6
+	ADD $16, R7
+	SUBS $1, R1
+	BNE loop2
+	ADD R2, R5, R17
+	FMOVQ F1, 0(R17)
+	MOVD backArgs_zStep(R0), R1
+	LSL $3, R1
+	ADD R1, R4
+	MOVD backArgs_gStep(R0), R1
+	LSL $3, R1
+	ADD R1, R5
+	SUBS $1, R8
+	BNE loop1
 	RET

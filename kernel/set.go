@@ -26,6 +26,9 @@ type kernelSet struct {
 	leaves []func(n *node, w *walkBuffers) // leaves[n-1] takes n children
 	solve  func(s []float64, relations []relationWord)
 
+	backScan   func(memory []float64, a *backArgs, inverses *float64)
+	backLeaves func(memory []float64, a *backArgs)
+
 	// The rest is absent from the portable set, which has portable.go instead.
 
 	pass []func(p *passArgs) // pass[n-1] takes n first letters at once
@@ -75,6 +78,8 @@ var portableSet = kernelSet{
 	leaves:        []func(*node, *walkBuffers){leaves, leaves, leaves, leaves},
 	solve:         solve,
 	symmetricRows: symmetricRows,
+	backScan:      backScan,
+	backLeaves:    backLeaves,
 }
 
 // Alloc returns n zeros that start on a cache line. Kernels accept any slice,

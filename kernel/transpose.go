@@ -16,8 +16,10 @@ func (b Backend) Interleave(dst, src []float64, stride int) {
 	case n >= w:
 		set.toLanes(set.transpose, dst, src, n, stride, 0)
 	default:
-		for i := range dst {
-			dst[i] = src[i%w*stride+i/w]
+		for l := range w {
+			for i, v := range src[l*stride:][:n] {
+				dst[i*w+l] = v
+			}
 		}
 	}
 }

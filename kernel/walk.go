@@ -56,12 +56,7 @@ type walkBuffers struct {
 func NewWalk(b Backend, dim, order int) *Walk {
 	set, off := b.kernels(), levelOffsets(dim, order)
 	size := off[order+1]
-	w := &Walk{set: set, dim: dim}
-	// A block's increments, and the partial products of the deepest words,
-	// should share the L1 cache.
-	const l1 = 3 << 10
-	w.block = min(max(l1/((dim+5)*set.width)&^7, 8), 128)
-
+	w := &Walk{set: set, dim: dim, block: walkBlock(set, dim)}
 	t := newTrie(set, dim, off, w.block)
 	w.all = t.nodes(nil)
 	if order > 1 && (order <= maxLyndonOrder || dim == 1) && size <= maxLyndonLen {
@@ -80,6 +75,13 @@ func NewWalk(b Backend, dim, order int) *Walk {
 		reciprocal: &reciprocal[1],
 	}
 	return w
+}
+
+// walkBlock returns how many segments' increments, with the partial products of
+// the deepest words, fit in the L1 cache.
+func walkBlock(set *kernelSet, dim int) int {
+	const l1 = 3 << 10 // float64s
+	return min(max(l1/((dim+5)*set.width)&^7, 8), 128)
 }
 
 // minLyndonSegments is where the words left out pay for recovering them.
@@ -107,13 +109,10 @@ func (w *Walk) Advance(points []float64, stride, segments int) {
 			continue
 		}
 		for i := range nodes {
-			switch n := &nodes[i]; {
-			case n.children > 0:
+			if n := &nodes[i]; n.children > 0 {
 				w.set.leaves[n.children-1](n, buf)
-			case n.height < len(w.set.scan):
-				w.set.scan[n.height](n, buf)
-			default:
-				w.set.scan[0](n, buf)
+			} else {
+				w.set.scanFor(n.height)(n, buf)
 			}
 		}
 	}
@@ -126,6 +125,13 @@ func (w *Walk) Finish() []float64 {
 		w.set.solve(w.buf.s, w.relations)
 	}
 	return w.buf.s[:len(w.buf.s)-w.set.width]
+}
+
+func (set *kernelSet) scanFor(height int) func(*node, *walkBuffers) {
+	if height < len(set.scan) {
+		return set.scan[height]
+	}
+	return set.scan[0]
 }
 
 // scan updates a word and leaves its partial products for its children.

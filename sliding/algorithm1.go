@@ -16,6 +16,7 @@ import (
 type Algorithm1 struct {
 	history     history
 	plan        *kernel.Plan
+	output      output
 	sig         []float64
 	reversed    []float64
 	anchorEvery int
@@ -36,11 +37,18 @@ func NewAlgorithm1(c Config, anchorEvery int) (*Algorithm1, error) {
 	if err := c.checkState(1, int64(c.Window+2)); err != nil {
 		return nil, err
 	}
+	out, err := newOutput(&c)
+	if err != nil {
+		return nil, err
+	}
 	return &Algorithm1{
-		history: newHistory(&c, 1), plan: kernel.NewPlan(c.Kernel, c.Shape.Dim(), c.Shape.Order()),
+		output: out, history: newHistory(&c, 1), plan: newPlan(&c, 1),
 		sig: kernel.Alloc(c.Shape.Len()), reversed: make([]float64, c.Shape.Dim()), anchorEvery: anchorEvery,
 	}, nil
 }
+
+// Len is as for [Updater.Len].
+func (a *Algorithm1) Len() int { return a.output.len }
 
 // Push adds a point, as [Updater.Push] does.
 func (a *Algorithm1) Push(point []float64) {
@@ -78,10 +86,8 @@ func (a *Algorithm1) Ready() bool { return a.history.full() }
 // [Updater.Signature] does.
 func (a *Algorithm1) Signature(dst []float64) {
 	a.history.mustBeFull()
-	if len(dst) != len(a.sig) {
-		panic(fmt.Sprintf("sliding: room for %d coefficients, want %d", len(dst), len(a.sig)))
-	}
-	copy(dst, a.sig)
+	a.output.check(dst, 1)
+	a.output.write(dst, a.sig)
 }
 
 // Reset forgets all points.

@@ -23,6 +23,9 @@ type Config struct {
 	// Time makes channel 0 a clock that advances 1/Window a step. The package
 	// supplies it, so points have Shape.Dim()-1 values.
 	Time bool
+	// Log, if set, turns each window into its log-signature in that basis, at
+	// the cost of about two more products. [tensor.Logarithm] labels the columns.
+	Log tensor.Basis
 	// Stride is the number of steps from one window of a [Series] to the next;
 	// 0 means 1. The streaming forms ignore it: read them when you need to.
 	Stride int
@@ -67,10 +70,10 @@ func (c *Config) channels() int { return c.Shape.Dim() - c.clock() }
 // checkState refuses, before it is allocated, a state of so many tensors and
 // increments.
 func (c *Config) checkState(tensors, increments int64) error {
-	n := tensors*int64(c.Shape.Len()) + increments*int64(c.Shape.Dim())
+	n := float64(tensors)*float64(c.Shape.Len()) + float64(increments)*float64(c.Shape.Dim())
 	if n > maxState {
-		return fmt.Errorf("windows of %d steps at shape %v need %d MB of state, and the limit is %d MB: lower the order or the window",
-			c.Window, c.Shape, n>>17, maxState>>17)
+		return fmt.Errorf("windows of %d steps at shape %v need %.0f MB of state, and the limit is %d MB: lower the order or the window",
+			c.Window, c.Shape, n/(1<<17), maxState>>17)
 	}
 	return nil
 }

@@ -46,3 +46,15 @@ func ExampleSeries_Each() {
 	// 0 [1 1 0.5 -0.25 1.25 0.5]
 	// 1 [1 3 0.5 2.75 0.25 4.5]
 }
+
+func ExampleBank() {
+	shape, _ := tensor.NewShape(2, 2)
+	bank, _ := sliding.NewBank(sliding.Config{Shape: shape, Window: 2, Time: true, Log: tensor.LyndonWords}, 2)
+	for _, points := range [][]float64{{10, 0}, {12, 1}, {11, 2}} { // two streams
+		bank.Push(points)
+	}
+	rows := make([]float64, 2*bank.Len())
+	bank.Signatures(rows)
+	fmt.Println(rows[:3], rows[3:]) // time, change and signed area
+	// Output: [1 1 -0.75] [1 2 0]
+}

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/sigcast/sigcast/kernel"
-	"github.com/sigcast/sigcast/tensor"
 )
 
 // A scanner is one thread of a Series. It works on a group of consecutive
@@ -23,6 +22,7 @@ type scanner struct {
 	forward  int // increments in the forward scan
 	backward int // increments in the backward scan
 	blocks   blockRing
+	output   output
 
 	z        []float64 // increments of either scan
 	prefixes []float64 // the newer part of each row
@@ -32,18 +32,9 @@ type scanner struct {
 	rows     []float64
 }
 
-// usesLanes reports whether a shape is faster with a block per lane than flat.
-// Flat kernels need long rows, and lanes need the tensors to fit the cache.
-func usesLanes(shape tensor.Shape) bool {
-	return shape.Len() < 256 || shape.Dim() > 4 && shape.Len() <= 400
-}
-
 func newScanner(c *Config) (*scanner, error) {
-	dim, order, size := c.Shape.Dim(), c.Shape.Order(), c.Shape.Len()
-	s := &scanner{Config: c, lanes: 1}
-	if usesLanes(c.Shape) {
-		s.lanes = c.Kernel.Width()
-	}
+	size := c.Shape.Len()
+	s := &scanner{Config: c, lanes: lanesFor(c)}
 	// A group's prefixes and rows should fit in half of a typical L2 cache.
 	target := min(max(36<<10/(size*s.lanes), 16), 48)
 	s.block = blockSize(c.Window, c.Stride, max(target, min(8*c.Stride, c.Window/4)))
@@ -59,11 +50,11 @@ func newScanner(c *Config) (*scanner, error) {
 		return nil, err
 	}
 
-	flat := kernel.NewPlan(c.Kernel, dim, order)
-	if s.plan = flat; s.lanes > 1 {
-		s.plan = kernel.NewLanePlan(c.Kernel, dim, order)
+	var err error
+	if s.output, err = newOutput(c); err != nil {
+		return nil, err
 	}
-	s.blocks = newBlockRing(flat, size, span)
+	s.plan, s.blocks = newPlan(c, s.lanes), newBlockRing(newPlan(c, 1), size, span)
 	s.z = c.newIncrements(increments, s.lanes)
 	n := size * s.lanes
 	s.prefixes, s.rows = kernel.Alloc(s.perBlock*n), kernel.Alloc(s.perBlock*n)
@@ -85,7 +76,7 @@ func (s *scanner) scan(ctx context.Context, j *job, first, end int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		s.toRows(s.perLane, s.scanForward(j.points, b), size)
+		toRows(s.Kernel, s.lanes, s.perLane, s.scanForward(j.points, b))
 		for l := range min(s.lanes, start-b) {
 			s.blocks.push(s.perLane[l*size:][:size])
 		}
@@ -96,14 +87,15 @@ func (s *scanner) scan(ctx context.Context, j *job, first, end int) error {
 		}
 		row := g * s.groupRows()
 		n := min(s.groupRows(), j.rows-row)
-		if j.fn == nil && n == s.groupRows() {
+		if j.fn == nil && s.Log == 0 && n == s.groupRows() {
 			s.group(j.dst[row*size:], j.points, g*s.lanes)
 			continue
 		}
 		s.group(s.rows, j.points, g*s.lanes)
+		rows := s.output.convert(s.rows[:n*size])
 		if j.fn == nil {
-			copy(j.dst[row*size:], s.rows)
-		} else if err := j.fn(row, s.rows[:n*size:n*size]); err != nil {
+			copy(j.dst[row*s.output.len:], rows)
+		} else if err := j.fn(row, rows); err != nil {
 			return err
 		}
 	}
@@ -150,24 +142,12 @@ func (s *scanner) exchangeBlocks(whole []float64) {
 	}
 	// The blocks go one slot up, and each product lands on the block before.
 	size := s.Shape.Len()
-	s.toRows(s.perLane[size:], whole, size)
+	toRows(s.Kernel, s.lanes, s.perLane[size:], whole)
 	for l := range s.lanes {
 		s.blocks.product(s.perLane[l*size:][:size])
 		s.blocks.push(s.perLane[(l+1)*size:][:size])
 	}
-	if s.lanes == 1 {
-		copy(s.running, s.perLane)
-	} else {
-		s.Kernel.Interleave(s.running, s.perLane, size)
-	}
-}
-
-func (s *scanner) toRows(dst, src []float64, stride int) {
-	if s.lanes == 1 {
-		copy(dst, src)
-	} else {
-		s.Kernel.Deinterleave(dst, src, stride)
-	}
+	toLanes(s.Kernel, s.lanes, s.running, s.perLane)
 }
 
 // loadIncrements puts n increments in each lane of z: lane 0's from first on,

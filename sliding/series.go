@@ -35,6 +35,9 @@ func NewSeries(c Config) (*Series, error) {
 	return s, nil
 }
 
+// Len returns the number of values in a row: Shape.Len(), unless Log is set.
+func (s *Series) Len() int { return s.scanners[0].output.len }
+
 // Rows returns the number of windows in a series of that many points.
 func (s *Series) Rows(points int) int {
 	if points <= s.config.Window {
@@ -44,7 +47,7 @@ func (s *Series) Rows(points int) int {
 }
 
 // Each hands fn the windows in cache-sized blocks of consecutive rows, each of
-// Shape.Len() values; first is the number of the block's first row. fn may
+// Len values; first is the number of the block's first row. fn may
 // change rows but not keep it. On one thread the blocks come in order. On more,
 // fn is called concurrently, and the blocks are the same.
 //
@@ -55,13 +58,11 @@ func (s *Series) Each(ctx context.Context, points []float64, fn func(first int, 
 }
 
 // Fill writes all windows to dst, one row after another. dst must not overlap
-// points. Fill panics unless dst has exactly Rows × Shape.Len() values. The only
+// points. Fill panics unless dst has exactly Rows × Len values. The only
 // error is ctx's.
 func (s *Series) Fill(ctx context.Context, dst, points []float64) error {
-	rows, size := s.count(points), s.config.Shape.Len()
-	if int64(len(dst)) != int64(rows)*int64(size) {
-		panic(fmt.Sprintf("sliding: room for %d values, want %d rows of %d", len(dst), rows, size))
-	}
+	rows := s.count(points)
+	s.scanners[0].output.check(dst, rows)
 	return s.run(ctx, job{points: points, rows: rows, dst: dst})
 }
 

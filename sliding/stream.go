@@ -94,6 +94,7 @@ func newStream(c *Config, plan *kernel.Plan, block int) stream {
 	return s
 }
 
+// firstFilled shortens the first block, so that one ends Window-1 increments in.
 func (s *stream) firstFilled() int { return s.block - 1 - (s.window+s.block-2)%s.block }
 
 func (s *stream) reset() {
@@ -135,7 +136,8 @@ func (s *stream) nextBlock() {
 	}
 }
 
-func (s *stream) signature(dst []float64) {
+// signatures writes each lane's window to dst, one after another.
+func (s *stream) signatures(dst []float64) {
 	s.mustBeFull()
-	s.plan.Mul(dst, s.suffix(s.filled-1), s.prefix)
+	s.plan.MulRows(dst, len(s.prefix)/s.plan.Lanes(), s.suffix(s.filled-1), s.prefix)
 }

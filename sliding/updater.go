@@ -5,7 +5,11 @@ import "github.com/sigcast/sigcast/kernel"
 // An Updater follows the last window of one stream of points. The window's
 // signature depends only on the points inside it, however long the stream.
 // One goroutine uses it at a time, and its methods do not allocate.
-type Updater struct{ s stream }
+type Updater struct {
+	s      stream
+	output output
+	sig    []float64 // for the logarithm
+}
 
 // updaterBlock keeps the suffixes of a small shape in the L1 cache.
 const updaterBlock = 24
@@ -21,8 +25,15 @@ func NewUpdater(c Config) (*Updater, error) {
 	if err := c.checkState(streamState(c.Window, block)); err != nil {
 		return nil, err
 	}
-	return &Updater{newStream(&c, kernel.NewPlan(c.Kernel, c.Shape.Dim(), c.Shape.Order()), block)}, nil
+	u := &Updater{s: newStream(&c, newPlan(&c, 1), block), sig: kernel.Alloc(c.Shape.Len())}
+	if u.output, err = newOutput(&c); err != nil {
+		return nil, err
+	}
+	return u, nil
 }
+
+// Len returns the number of values in a signature: Shape.Len(), unless Log is set.
+func (u *Updater) Len() int { return u.output.len }
 
 // Push adds a point, which it copies. It panics if the point has the wrong
 // number of values. The amortised cost does not depend on the window; the
@@ -33,8 +44,16 @@ func (u *Updater) Push(point []float64) { u.s.push(point) }
 func (u *Updater) Ready() bool { return u.s.full() }
 
 // Signature sets dst to the signature of the last window, at the cost of one
-// product. It panics unless u is Ready and dst has length Shape.Len().
-func (u *Updater) Signature(dst []float64) { u.s.signature(dst) }
+// product. It panics unless u is Ready and dst has length Len.
+func (u *Updater) Signature(dst []float64) {
+	u.output.check(dst, 1)
+	if u.output.log == nil {
+		u.s.signatures(dst)
+		return
+	}
+	u.s.signatures(u.sig)
+	u.output.write(dst, u.sig)
+}
 
 // Reset forgets all points.
 func (u *Updater) Reset() { u.s.reset() }

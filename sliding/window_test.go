@@ -47,6 +47,7 @@ func recompute(c sliding.Config, points []float64, start int) []float64 {
 // A streamer is an Updater or an Algorithm1.
 type streamer interface {
 	Push(point []float64)
+	Len() int
 	Ready() bool
 	Signature(dst []float64)
 	Reset()
@@ -55,7 +56,7 @@ type streamer interface {
 // streamed returns all windows, as a Series would.
 func streamed(s streamer, c sliding.Config, points []float64) []float64 {
 	var rows []float64
-	row := make([]float64, c.Shape.Len())
+	row := make([]float64, s.Len())
 	for n := channels(c); len(points) > 0; points = points[n:] {
 		if s.Push(points[:n]); s.Ready() {
 			s.Signature(row)
@@ -68,7 +69,7 @@ func streamed(s streamer, c sliding.Config, points []float64) []float64 {
 func filled(t testing.TB, c sliding.Config, points []float64) []float64 {
 	t.Helper()
 	s := must(sliding.NewSeries(c))
-	rows := make([]float64, s.Rows(len(points)/channels(c))*c.Shape.Len())
+	rows := make([]float64, s.Rows(len(points)/channels(c))*s.Len())
 	if err := s.Fill(t.Context(), rows, points); err != nil {
 		t.Fatal(err)
 	}

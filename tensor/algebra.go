@@ -37,6 +37,7 @@ type Algebra struct {
 	shape   Shape
 	backend kernel.Backend
 	plan    *kernel.Plan
+	series  *powerSeries
 	scratch []float64
 	workers []*worker
 }
@@ -53,6 +54,7 @@ func New(shape Shape, opt Options) (*Algebra, error) {
 		a.workers = append(a.workers, newWorker(shape, opt.Kernel))
 	}
 	a.plan = a.workers[0].plan
+	a.series = newPowerSeries(shape, opt.Kernel, a.plan)
 	return a, nil
 }
 
@@ -87,18 +89,42 @@ func (a *Algebra) ExtendLeft(s, z []float64) { a.plan.ExtendLeft(s, s, z) }
 func (a *Algebra) Inverse(dst, x []float64) {
 	a.shape.check(dst)
 	a.shape.check(x)
-	// Level k of x ⊗ y = 1 gives y_k = -x_k - Σ x_j ⊗ y_(k-j).
-	y := a.scratch
-	clear(y)
-	for k := 1; k <= a.shape.order; k++ {
-		out := a.shape.Level(y, k)
-		a.backend.Sub(out, out, a.shape.Level(x, k))
-		for j := 1; j < k; j++ {
-			right := a.shape.Level(y, k-j)
-			for i, v := range a.shape.Level(x, j) {
-				a.backend.Axpy(out[i*len(right):][:len(right)], -v, right)
-			}
-		}
+	a.series.eval(a.scratch, x, inverseRatio)
+	clear(dst)
+	a.backend.Sub(dst, dst, a.scratch)
+}
+
+// Exp sets dst to the exponential of x. x's constant term is 0, and dst's is the
+// implied 1. dst may be x.
+func (a *Algebra) Exp(dst, x []float64) {
+	a.shape.check(x)
+	a.series.eval(dst, x, expRatio)
+}
+
+// Log sets dst to the logarithm of x, undoing [Algebra.Exp]. For a signature it
+// is the expanded log-signature; [Logarithm] has the compact forms. dst may be x.
+func (a *Algebra) Log(dst, x []float64) {
+	a.shape.check(x)
+	a.series.eval(dst, x, logRatio)
+}
+
+// Scale sets dst to what the signature x would be if each channel of its path
+// were multiplied by its factor. factors has Dim values. dst may be x.
+func (a *Algebra) Scale(dst, x, factors []float64) {
+	a.shape.check(dst)
+	a.shape.check(x)
+	dim := a.shape.dim
+	if len(factors) != dim {
+		panic(fmt.Sprintf("tensor: %d factors for shape %v", len(factors), a.shape))
 	}
-	copy(dst, y)
+	// Word i's children start at (i+1)·dim, and the empty word's at 0.
+	weights, parent := a.scratch, 1.0
+	for i, at := 0, 0; at < len(dst); i, at = i+1, at+dim {
+		w, from, to := weights[at:][:dim], x[at:][:dim], dst[at:][:dim]
+		for c, f := range factors {
+			w[c] = parent * f
+			to[c] = from[c] * w[c]
+		}
+		parent = weights[i]
+	}
 }

@@ -44,3 +44,51 @@ func ExampleAlgebra_Mul() {
 	fmt.Println(shape.Level(right, 2))
 	// Output: [0.5 2 0 2]
 }
+
+func ExampleLogarithm() {
+	shape, _ := tensor.NewShape(2, 3)
+	a, _ := tensor.New(shape, tensor.Options{})
+	l, _ := tensor.NewLogarithm(shape, tensor.LyndonBrackets, tensor.Options{})
+	sig, logSig := make([]float64, shape.Len()), make([]float64, l.Len())
+	if err := tensor.Signature(context.Background(), a, sig, []float64{0, 0, 1, 0, 1, 1}); err != nil {
+		log.Fatal(err)
+	}
+	l.Apply(logSig, sig)
+	for i, v := range logSig {
+		fmt.Printf("%s %.4f\n", l.Label(i), v)
+	}
+	// Output:
+	// 0 1.0000
+	// 1 1.0000
+	// [0,1] 0.5000
+	// [0,[0,1]] 0.0833
+	// [[0,1],1] 0.0833
+}
+
+func ExampleGradient() {
+	shape, _ := tensor.NewShape(2, 2)
+	b, _ := tensor.NewBackprop(shape, tensor.Options{})
+	// The function is the signed area between the path and its chord.
+	area := make([]float64, shape.Len())
+	area[shape.Index(0, 1)], area[shape.Index(1, 0)] = 0.5, -0.5
+	path := []float64{0, 0, 1, 0, 1, 2}
+	dPath := make([]float64, len(path))
+	if err := tensor.Gradient(context.Background(), b, dPath, path, area); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(dPath)
+	// Output: [-1 0 1 -0.5 0 0.5]
+}
+
+func ExampleIntervals() {
+	shape, _ := tensor.NewShape(2, 2)
+	path := tensor.AppendTime(nil, []float64{3, 1, 4, 1, 5}, 1, 1)
+	v, err := tensor.NewIntervals(context.Background(), shape, path, tensor.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	sig := make([]float64, shape.Len())
+	v.Signature(sig, 1, 4)
+	fmt.Println(shape.Level(sig, 1))
+	// Output: [3 4]
+}

@@ -102,9 +102,8 @@ func (s Shape) Index(word ...int) int {
 
 // Label returns the word of coefficient i as text, such as "(0,1,1)".
 // It panics as [Shape.Word] does.
-func (s Shape) Label(i int) string { return wordLabel(s.Word(i)) }
-
-func wordLabel(word []int) string {
+func (s Shape) Label(i int) string {
+	word := s.Word(i)
 	letters := make([]string, len(word))
 	for j, letter := range word {
 		letters[j] = strconv.Itoa(letter)

@@ -23,7 +23,7 @@ const pieceSegments = 1 << 13
 // unspecified.
 func Signature[F constraints.Float](ctx context.Context, a *Algebra, dst []float64, path []F) error {
 	a.shape.check(dst)
-	segments := a.shape.points(len(path)) - 1
+	segments := countPoints(len(path), a.shape.dim) - 1
 	if len(a.workers) == 1 || segments <= pieceSegments {
 		return wholePath(ctx, a.workers[0], dst, path)
 	}
@@ -56,12 +56,12 @@ func Signatures[F constraints.Float](ctx context.Context, a *Algebra, dst []floa
 	return nil
 }
 
-// points returns the number of points in a path of n values.
-func (s Shape) points(n int) int {
-	if n == 0 || n%s.dim != 0 {
-		panic(fmt.Sprintf("tensor: %d values are not a path of dimension %d", n, s.dim))
+// countPoints returns the number of points in a path of n values.
+func countPoints(n, dim int) int {
+	if dim < 1 || n == 0 || n%dim != 0 {
+		panic(fmt.Sprintf("tensor: %d values are not a path of dimension %d", n, dim))
 	}
-	return n / s.dim
+	return n / dim
 }
 
 func batchJob[F constraints.Float](ctx context.Context, w *worker, dst []float64, paths []F, count, job int) error {
@@ -80,7 +80,7 @@ func piece[F constraints.Float](path []F, dim, i int) []F {
 	return path[:min(len(path), (pieceSegments+1)*dim)]
 }
 
-func pieceCount(values, dim int) int { return (values/dim - 1 + pieceSegments - 1) / pieceSegments }
+func pieceCount(values, dim int) int { return ceilDiv(values/dim-1, pieceSegments) }
 
 func wholePath[F constraints.Float](ctx context.Context, w *worker, dst []float64, path []F) error {
 	dim := w.shape.dim

@@ -16,15 +16,23 @@ type worker struct {
 	walk    *kernel.Walk // nil if the shape is too large for lanes
 	lanes   int
 
-	burst  int       // segments between looks at the context
 	points []float64 // a burst of each lane's points, converted to float64
 	rows   []float64 // each lane's signature
 	piece  []float64
 	z      []float64
 }
 
-// maxWalkLen bounds the memory of a worker, which holds two tensors per lane.
-const maxWalkLen = 1 << 21
+// burst is the number of segments between looks at the context.
+const burst = 256
+
+// These bound the memory of a worker, which holds two tensors and a burst of
+// points per lane.
+const (
+	maxWalkLen = 1 << 21
+	maxWalkDim = 1 << 10
+)
+
+func (s Shape) fitsLanes() bool { return s.size <= maxWalkLen && s.dim <= maxWalkDim }
 
 func newWorker(shape Shape, b kernel.Backend) *worker {
 	w := &worker{
@@ -33,10 +41,9 @@ func newWorker(shape Shape, b kernel.Backend) *worker {
 		piece: kernel.Alloc(shape.size),
 		z:     make([]float64, shape.dim),
 	}
-	if shape.size <= maxWalkLen && shape.dim <= 1<<10 {
+	if shape.fitsLanes() {
 		w.walk, w.lanes = kernel.NewWalk(b, shape.dim, shape.order), b.Width()
-		w.burst = 256
-		w.points = make([]float64, w.lanes*(w.burst+1)*shape.dim)
+		w.points = make([]float64, w.lanes*(burst+1)*shape.dim)
 		w.rows = kernel.Alloc(w.lanes * shape.size)
 	}
 	return w
@@ -48,11 +55,11 @@ func walkLanes[F constraints.Float](ctx context.Context, w *worker, dst []float6
 	dim := w.shape.dim
 	direct, isFloat64 := any(paths).([]float64)
 	w.walk.Begin(segments)
-	for done := 0; done < segments; done += w.burst {
+	for done := 0; done < segments; done += burst {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		n := min(w.burst, segments-done)
+		n := min(burst, segments-done)
 		if isFloat64 {
 			w.walk.Advance(direct[done*dim:], stride, n)
 			continue
@@ -94,10 +101,15 @@ func signPiece[F constraints.Float](ctx context.Context, w *worker, dst []float6
 		if w.walk == nil && ctx.Err() != nil {
 			break
 		}
-		for c := range w.z {
-			w.z[c] = float64(path[dim+c]) - float64(path[c])
-		}
-		w.plan.ExtendRight(dst, dst, w.z)
+		w.plan.ExtendRight(dst, dst, increment(w.z, path))
 	}
 	return ctx.Err()
+}
+
+// increment sets z to a path's first increment, and returns it.
+func increment[F constraints.Float](z []float64, path []F) []float64 {
+	for c := range z {
+		z[c] = float64(path[len(z)+c]) - float64(path[c])
+	}
+	return z
 }

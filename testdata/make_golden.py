@@ -1,24 +1,28 @@
-"""Write the golden files from iisignature. Run it with `make golden`.
+"""Write the golden files from iisignature and pysiglib. Run it with `make golden`.
 
 Only `iisignature.sig` is the oracle for signatures: `sigcombine` and `sigjoin`
-round to float32. All paths are synthetic, with few enough digits to be exact
+round to float32. So does `sigbackprop`, so gradients, and with them the Lyndon
+words, come from pysiglib. All paths are synthetic, with few enough digits to be exact
 in JSON.
 """
 
 import gzip
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import iisignature
 import numpy as np
+import pysiglib
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Case = dict[str, int | Array]
+Case = dict[str, int | Array | list[str]]
 
 SMALL = 1600  # coefficients; shapes up to this size get every kind of case
 LARGE = [(3, 7), (3, 8), (4, 6), (5, 5), (7, 4), (8, 4)]
+FEW = [(2, 1), (2, 2), (2, 6), (2, 8), (3, 5), (4, 4), (5, 3), (8, 3)]
 
 
 def shapes() -> Iterator[tuple[int, int]]:
@@ -35,7 +39,7 @@ def walk(rng: np.random.Generator, points: int, dim: int) -> Array:
     if the path turns back, so there it only rises.
     """
     steps = rng.normal(0.15, 0.3, (points, dim))
-    return np.round(np.cumsum(np.abs(steps) if dim == 1 else steps, axis=0), 3)
+    return np.asarray(np.cumsum(np.abs(steps) if dim == 1 else steps, axis=0).round(3), dtype=np.float64)
 
 
 def sig(path: Array, order: int) -> Array:
@@ -68,6 +72,45 @@ def windows(rng: np.random.Generator) -> Iterator[Case]:
         yield {"dim": dim, "order": order, "window": window, "stride": stride, "path": series, "want": np.array(rows)}
 
 
+def from_zero(label: str) -> str:
+    """iisignature counts channels from 1."""
+    return re.sub(r"\d+", lambda m: str(int(m[0]) - 1), label)
+
+
+def logarithms(rng: np.random.Generator) -> Iterator[Case]:
+    """The expanded logarithm in want, and the exponential of exactly those numbers in x."""
+    for dim, order in FEW:
+        path, basis = walk(rng, 12, dim), iisignature.prepare(dim, order, "sx")
+        pysiglib.prepare_log_sig(dim, order, 1, device="cpu")
+        expanded = iisignature.logsig(path, basis, "x")
+        yield {
+            "dim": dim,
+            "order": order,
+            "path": path,
+            "want": expanded,
+            "x": pysiglib.logsig_to_sig(expanded, dim, order, method=0),
+            "words": pysiglib.log_sig(path, order, method=1),
+            "brackets": iisignature.logsig(path, basis, "s"),
+            "labels": [from_zero(label) for label in iisignature.basis(basis)],
+        }
+
+
+def gradients(rng: np.random.Generator) -> Iterator[Case]:
+    for dim, order in FEW:
+        path = walk(rng, 40, dim)
+        weights = np.round(rng.normal(size=iisignature.siglength(dim, order)), 2)
+        want = pysiglib.sig_backprop(path, pysiglib.sig(path, order), weights, order)
+        yield {"dim": dim, "order": order, "path": path, "x": weights, "want": want}
+
+
+def transforms(rng: np.random.Generator) -> Iterator[Case]:
+    """The signature of the lead-lag path in x, and of the path with channel c times c + 0.5 in y."""
+    for dim, order in [(1, 4), (2, 3), (3, 2)]:
+        path = walk(rng, 9, dim)
+        x, y = pysiglib.sig(path, order, lead_lag=True), sig(path * (np.arange(dim) + 0.5), order)
+        yield {"dim": dim, "order": order, "path": path, "x": x, "y": y, "want": sig(path, order)}
+
+
 def write(name: str, cases: Iterator[Case]) -> None:
     text = json.dumps(list(cases), default=lambda a: a.ravel().tolist(), separators=(",", ":"))
     file = Path(__file__).parent / "golden" / f"{name}.json.gz"
@@ -76,7 +119,7 @@ def write(name: str, cases: Iterator[Case]) -> None:
 
 
 def main() -> None:
-    for seed, make in enumerate([paths, products, windows]):
+    for seed, make in enumerate([paths, products, windows, logarithms, gradients, transforms]):
         write(make.__name__, make(np.random.default_rng(seed)))
 
 

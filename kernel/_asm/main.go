@@ -4,7 +4,7 @@
 // and each instruction set implements that interface. There are two kinds:
 //
 //   - loops that serve every shape (vector.go, gram.go, symmetric.go,
-//     transpose.go, pass.go, outer.go, walk.go), which name their registers;
+//     transpose.go, pass.go, outer.go, walk.go, adjoint.go), which name their registers;
 //   - straight-line code for the shapes listed in shapes.go (lanes.go, flat.go),
 //     written as expressions that program.go records, schedule.go orders and
 //     allocate.go gives registers to.
@@ -47,7 +47,7 @@ func generate() (map[string][]byte, error) {
 			suffix   string
 			routines []func()
 		}{
-			{"", []func(){g.vectorLoops, g.gramTiles, g.symmetric, g.transposes, g.passes, g.outers, g.walkLoops}},
+			{"", []func(){g.vectorLoops, g.gramTiles, g.symmetric, g.transposes, g.passes, g.outers, g.walkLoops, g.adjoints}},
 			{"_flat", []func(){g.flatShapes}},
 			{"_lanes", []func(){g.laneShapes}},
 			{"_walks", []func(){g.walkShapes}},

@@ -7,7 +7,7 @@ func (g *generator) walkLoops() {
 	const params = "n *node, w *walkBuffers"
 	anyHeight := g.routine("Scan", params, "is scan.", g.scan)
 	g.setList("scan", "func(*node, *walkBuffers)", 6, func(n int) string {
-		if n <= 2 { // a word of height 1 goes to leaves
+		if n == 1 {
 			return anyHeight
 		}
 		return g.routine(fmt.Sprint("Scan", n-1), params, fmt.Sprintf("is scan for a height of %d.", n-1), func() { g.scanUnrolled(n - 1) })

@@ -12,10 +12,12 @@ import (
 // A Case is one entry of a golden file. make_golden.py says which fields each
 // file fills.
 type Case struct {
-	Dim, Order     int
-	Window, Stride int
-	Path, X, Y     []float64
-	Want           []float64
+	Dim, Order      int
+	Window, Stride  int
+	Path, X, Y      []float64
+	Want            []float64
+	Words, Brackets []float64
+	Labels          []string
 }
 
 // Golden returns the cases of one golden file.

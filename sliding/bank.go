@@ -1,0 +1,101 @@
+package sliding
+
+import (
+	"fmt"
+
+	"github.com/sigcast/sigcast/kernel"
+)
+
+// A Bank is many streams of one shape and window that advance together, one per
+// vector lane. Streams do not affect each other: give one that has no value a
+// NaN, and it recovers a window later. One goroutine uses a Bank at a time, and
+// its methods do not allocate; for more cores, make a Bank for each.
+type Bank struct {
+	backend  kernel.Backend
+	groups   []stream
+	streams  int
+	channels int
+	lanes    int
+	output   output
+
+	point []float64 // one group's, in the lane layout
+	spare []float64 // one group's points or signatures, flat
+}
+
+// bankBlock is shorter than updaterBlock. Each push reads a suffix that was
+// written up to a block earlier, and those of all streams must share the cache.
+const bankBlock = 8
+
+// NewBank returns a Bank that has seen no points. Errors are as for
+// [NewUpdater], counting all streams, or for fewer than one stream.
+func NewBank(c Config, streams int) (*Bank, error) {
+	c, err := c.resolve()
+	if err != nil {
+		return nil, err
+	}
+	if streams < 1 || streams > maxState {
+		return nil, fmt.Errorf("a bank of %d streams: want 1 to %d", streams, maxState)
+	}
+	b := &Bank{backend: c.Kernel, streams: streams, channels: c.channels(), lanes: lanesFor(&c)}
+	groups, block := (streams+b.lanes-1)/b.lanes, blockSize(c.Window, 1, bankBlock)
+	tensors, increments := streamState(c.Window, block)
+	if err := c.checkState(tensors*int64(groups*b.lanes), increments*int64(groups*b.lanes)); err != nil {
+		return nil, fmt.Errorf("%d streams: %w", streams, err)
+	}
+	if b.output, err = newOutput(&c); err != nil {
+		return nil, err
+	}
+	plan := newPlan(&c, b.lanes)
+	for range groups {
+		b.groups = append(b.groups, newStream(&c, plan, block))
+	}
+	b.point, b.spare = make([]float64, b.channels*b.lanes), kernel.Alloc(c.Shape.Len()*b.lanes)
+	return b, nil
+}
+
+// Len returns the number of values in one stream's signature: Shape.Len(),
+// unless Log is set.
+func (b *Bank) Len() int { return b.output.len }
+
+// Push adds a point to every stream: stream 0's values, then stream 1's, and so
+// on. It copies them, and panics if their number is wrong.
+func (b *Bank) Push(points []float64) {
+	if len(points) != b.streams*b.channels {
+		panic(fmt.Sprintf("sliding: %d values, want %d for each of %d streams", len(points), b.channels, b.streams))
+	}
+	for g := range b.groups {
+		flat := points[g*len(b.point):]
+		if len(flat) < len(b.point) {
+			clear(b.spare[copy(b.spare, flat):len(b.point)])
+			flat = b.spare
+		}
+		toLanes(b.backend, b.lanes, b.point, flat)
+		b.groups[g].push(b.point)
+	}
+}
+
+// Ready reports whether a whole window, Window+1 points, has been pushed.
+func (b *Bank) Ready() bool { return b.groups[0].full() }
+
+// Signatures sets dst to the signature of each stream's last window, one after
+// another. It panics unless b is Ready and dst has Len values for each stream.
+func (b *Bank) Signatures(dst []float64) {
+	b.output.check(dst, b.streams)
+	n := b.lanes * b.output.len
+	for g := range b.groups {
+		rows := dst[g*n : min((g+1)*n, len(dst))]
+		if b.output.log == nil && len(rows) == n {
+			b.groups[g].signatures(rows)
+			continue
+		}
+		b.groups[g].signatures(b.spare)
+		b.output.write(rows, b.spare)
+	}
+}
+
+// Reset forgets all points of all streams.
+func (b *Bank) Reset() {
+	for g := range b.groups {
+		b.groups[g].reset()
+	}
+}

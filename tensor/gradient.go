@@ -1,0 +1,153 @@
+package tensor
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"golang.org/x/exp/constraints"
+
+	"github.com/sigcast/sigcast/kernel"
+)
+
+// A Backprop is the workspace of [Gradient] for one shape. One goroutine uses
+// it at a time.
+//
+// The path is cut into blocks, and a group of blocks runs backwards at once, one
+// per lane. Each lane needs the signature before its block and the gradient
+// after it. Neither involves the top level of a signature, so the products here
+// are one order down.
+type Backprop struct {
+	shape   Shape
+	adjoint *kernel.Adjoint
+	lower   *worker
+
+	points      []float64 // the current group's, padded by repeating the last
+	before      []float64 // flat, for each lane
+	after       []float64 // likewise
+	running     []float64 // the gradient after the current block
+	checkpoints []float64 // the signature before each group
+}
+
+// NewBackprop returns a workspace. Errors are as for [New], or for a shape of
+// more than 2²¹ coefficients or 1,024 channels. It ignores opt.Threads.
+func NewBackprop(shape Shape, opt Options) (*Backprop, error) {
+	opt, err := opt.resolve(shape)
+	if err != nil {
+		return nil, err
+	}
+	if !shape.fitsLanes() {
+		return nil, fmt.Errorf("shape %v is too large for gradients: the limits are %d coefficients and %d channels", shape, maxWalkLen, maxWalkDim)
+	}
+	lower, err := NewShape(shape.dim, max(shape.order-1, 1))
+	if err != nil {
+		return nil, err
+	}
+	b := &Backprop{shape: shape, adjoint: kernel.NewAdjoint(opt.Kernel, shape.dim, shape.order), lower: newWorker(lower, opt.Kernel)}
+	lanes := b.lower.lanes
+	b.points = make([]float64, 0, (lanes*b.adjoint.Block()+1)*shape.dim)
+	b.before, b.after, b.running = kernel.Alloc(lanes*lower.size), kernel.Alloc(lanes*shape.size), kernel.Alloc(shape.size)
+	return b, nil
+}
+
+// Gradient sets dst, laid out like the path, to the gradient of a function of
+// the path's signature with respect to the path. dSignature is that function's
+// gradient with respect to the signature. It takes no inverse.
+//
+// It allocates only for a longer path than b has seen. It panics if the path is
+// empty or not a whole number of points, or the other lengths do not match. The
+// only error is ctx's, after which dst is unspecified.
+func Gradient[F constraints.Float](ctx context.Context, b *Backprop, dst []float64, path []F, dSignature []float64) error {
+	b.shape.check(dSignature)
+	dim, lanes, size := b.shape.dim, b.lower.lanes, b.lower.shape.size
+	segments := countPoints(len(path), dim) - 1
+	if len(dst) != len(path) {
+		panic(fmt.Sprintf("tensor: room for %d values, but the path has %d", len(dst), len(path)))
+	}
+	clear(dst)
+	if segments == 0 {
+		return ctx.Err()
+	}
+	groups := ceilDiv(segments, lanes*b.adjoint.Block())
+	block := ceilDiv(segments, lanes*groups)
+	step := lanes * block * dim
+	group := func(g int) []F { return path[min(g*step, len(path)-dim):min((g+1)*step+dim, len(path))] }
+
+	b.checkpoints = slices.Grow(b.checkpoints[:0], groups*size)[:groups*size]
+	checkpoint := func(g int) []float64 { return b.checkpoints[g*size:][:size] }
+	clear(checkpoint(0))
+	for g := 1; g < groups; g++ {
+		if err := signPiece(ctx, b.lower, checkpoint(g), group(g-1)); err != nil {
+			return err
+		}
+		b.lower.plan.Mul(checkpoint(g), checkpoint(g-1), checkpoint(g))
+	}
+	copy(b.running, dSignature)
+	for g := groups - 1; g >= 0; g-- {
+		points := group(g)
+		for b.points = appendPoint(b.points[:0], points); len(b.points) < step+dim; {
+			b.points = appendPoint(b.points, points[len(points)-dim:])
+		}
+		if err := walkLanes(ctx, b.lower, b.lower.rows, b.points, block*dim, block); err != nil {
+			return err
+		}
+		b.scatter(dst[min(g*step, len(dst)):], b.runGroup(checkpoint(g), block))
+	}
+	return nil
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// runGroup returns the gradients of the group's increments, given its blocks'
+// signatures in b.lower.rows.
+func (b *Backprop) runGroup(start []float64, block int) []float64 {
+	w, size := b.lower, len(start)
+	copy(b.before, start)
+	for l := 1; l < w.lanes; l++ {
+		w.plan.Mul(b.before[l*size:][:size], b.before[(l-1)*size:][:size], w.rows[(l-1)*size:][:size])
+	}
+	for l := w.lanes - 1; l >= 0; l-- {
+		copy(b.after[l*b.shape.size:], b.running)
+		b.pullBack(w.rows[l*size:][:size])
+	}
+	before, after := b.adjoint.Inputs()
+	w.backend.Interleave(before[:size*w.lanes], b.before, size)
+	w.backend.Interleave(after, b.after, b.shape.size)
+	return b.adjoint.Run(b.points, block*b.shape.dim, block)
+}
+
+// pullBack turns the gradient with respect to x ⊗ y into that with respect to x:
+// word u gains Σ running(u·v)·y(v). It goes upwards, reading only higher levels.
+func (b *Backprop) pullBack(y []float64) {
+	s := b.shape
+	for k := 1; k < s.order; k++ {
+		out := s.Level(b.running, k)
+		for j := 1; k+j <= s.order; j++ {
+			start, n := s.level(j)
+			rows, v := s.Level(b.running, k+j), y[start:start+n]
+			for u := range out {
+				row := rows[u*n:][:len(v)]
+				if n >= 16 {
+					out[u] += b.lower.backend.Dot(row, v)
+					continue
+				}
+				sum := out[u]
+				for i, vi := range v {
+					sum += row[i] * vi
+				}
+				out[u] = sum
+			}
+		}
+	}
+}
+
+// scatter gives each increment's gradient to its two points. dz is in the lane
+// layout, and the increments that pad the last group have no points.
+func (b *Backprop) scatter(dst, dz []float64) {
+	dim, flat := b.shape.dim, b.points[:len(dz)]
+	b.lower.backend.Deinterleave(flat, dz, len(dz)/b.lower.lanes)
+	if n := min(len(flat), len(dst)-dim); n > 0 {
+		b.lower.backend.Axpy(dst[dim:][:n], 1, flat[:n])
+		b.lower.backend.Axpy(dst[:n], -1, flat[:n])
+	}
+}

@@ -1,0 +1,45 @@
+package tensor
+
+import "github.com/sigcast/sigcast/kernel"
+
+// A powerSeries evaluates x + r₂x² + r₂r₃x³ + … on the product kernels.
+type powerSeries struct {
+	backend kernel.Backend
+	plans   []*kernel.Plan // by order, from 1
+	lengths []int          // likewise
+	u, t    []float64
+}
+
+// newPowerSeries takes the plan for the shape itself, and makes the lower ones.
+func newPowerSeries(shape Shape, b kernel.Backend, top *kernel.Plan) *powerSeries {
+	s := &powerSeries{backend: b, plans: []*kernel.Plan{nil}, lengths: []int{0}}
+	for k := 1; k < shape.order; k++ {
+		start, n := shape.level(k)
+		s.plans, s.lengths = append(s.plans, kernel.NewPlan(b, shape.dim, k)), append(s.lengths, start+n)
+	}
+	s.u, s.t = kernel.Alloc(shape.size), kernel.Alloc(s.lengths[shape.order-1])
+	s.plans = append(s.plans, top)
+	return s
+}
+
+// eval is Horner's scheme, u ← r_m·x(1+u) for m from N down to 2. Each step
+// needs one more level than the last, so the early ones are cheap. A plan's
+// product is x + u + xu, hence the subtractions. dst may be x.
+func (s *powerSeries) eval(dst, x []float64, ratio func(m float64) float64) {
+	order, lower := len(s.plans)-1, len(s.t)
+	clear(s.u[:lower]) // its top level is never written
+	for k := 1; k < order; k++ {
+		n := s.lengths[k]
+		u, t := s.u[:n], s.t[:n]
+		s.plans[k].Mul(t, x[:n], u)
+		s.backend.Sub(t, t, u)
+		clear(u)
+		s.backend.Axpy(u, ratio(float64(order-k+1)), t)
+	}
+	s.plans[order].Mul(dst, x, s.u)
+	s.backend.Sub(dst[:lower], dst[:lower], s.u[:lower])
+}
+
+func expRatio(m float64) float64   { return 1 / m }
+func logRatio(m float64) float64   { return (1 - m) / m }
+func inverseRatio(float64) float64 { return -1 }
