@@ -7,21 +7,21 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/features"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/span"
-	"github.com/sigcast/sigcast/sliding"
 	"github.com/sigcast/sigcast/tensor"
 )
-
-// maxFeatures limits the columns of a table of signatures.
-const maxFeatures = 1 << 20
 
 type featuresFlags struct {
 	data   dataFlags
 	fleet  fleetFlags
 	window span.Span
-	order  int
+	stride span.Span
+	spec   features.Spec
+	noTime bool
+	log    string
 	out    string
 }
 
@@ -37,16 +37,24 @@ time and the covariates are 1, 2 and so on.
 
 A row is labelled with the time at which its window ends, and windows with a
 missing value are left out. A .npy array has no labels, so it keeps them as rows
-of NaN: its row i always ends w+i steps after the first time.`,
+of NaN: its row i always ends w + i*stride steps after the first time.`,
 		Example: `  sigcast features load.csv --covariates temperature --window 9d --order 6 --out features.npy
-  sigcast features load.csv --covariates temperature,demand --window 48 --order 2`,
+  sigcast features load.csv --covariates temperature,demand --window 48 --order 2
+  sigcast features load.csv --covariates demand --window 1d --stride 1d --order 3 \
+    --lead-lag --log brackets`,
 		Args: needArgs("FILE"),
 		RunE: action(f.run),
 	}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.data.covariates, "covariates", nil, "`columns` that make the path (required)")
 	flags.Var(&f.window, "window", "length of a window, which has one more point than steps (required)")
-	flags.IntVar(&f.order, "order", 0, "highest level of the signature (required)")
+	flags.IntVar(&f.spec.Order, "order", 0, "highest level of the signature (required)")
+	flags.Var(&f.stride, "stride", "distance from one window to the next (default 1)")
+	flags.StringVar(&f.log, "log", "", "write log-signatures in this `basis`: expanded, words (Lyndon) or brackets (iisignature's)")
+	flags.BoolVar(&f.noTime, "no-time", false, "leave out the time channel")
+	flags.BoolVar(&f.spec.LeadLag, "lead-lag", false, "replace the covariates by a lagging copy of them, then a leading one")
+	flags.BoolVar(&f.spec.Basepoint, "basepoint", false, "lead each window in from the origin, so that features see the covariates' level")
+	complete(cmd, "log", tensor.Expanded.String(), tensor.LyndonWords.String(), tensor.LyndonBrackets.String())
 	flags.StringVar(&f.out, "out", output.Stdout, "write to this .csv, .tsv, .parquet or .npy `file`")
 	f.data.read.AddFlags(flags)
 	f.fleet.add(cmd)
@@ -60,12 +68,8 @@ func (f *featuresFlags) run(cmd *cobra.Command, files []string) error {
 	if err := checkCovariates(f.data.covariates); err != nil {
 		return err
 	}
-	shape, err := tensor.NewShape(1+len(f.data.covariates), f.order)
-	if err != nil {
-		return usagef("--order %d: %w", f.order, err)
-	}
-	if shape.Len() > maxFeatures {
-		return usagef("--order %d gives %d columns, and the limit is %d", f.order, shape.Len(), maxFeatures)
+	if err := f.finishSpec(cmd); err != nil {
+		return err
 	}
 	format, err := output.FormatOf(f.out)
 	if err != nil {
@@ -75,77 +79,75 @@ func (f *featuresFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	return f.fleet.eachSeries(cmd, &f.data, files, f.out, func(to destination, in *input.Series) error {
-		return f.write(to, in, shape, format == output.NPY)
+		return f.write(to, in, format == output.NPY)
 	})
 }
 
-// write writes the windows of in, with a row of NaN for an incomplete one if keepGaps.
-func (f *featuresFlags) write(to destination, in *input.Series, shape tensor.Shape, keepGaps bool) error {
-	window, err := steps("window", f.window, in.Step)
-	if err != nil {
-		return err
+// finishSpec fills in the fields of f.spec that no flag sets directly, and checks it.
+func (f *featuresFlags) finishSpec(cmd *cobra.Command) (err error) {
+	f.spec.Columns, f.spec.Time = len(f.data.covariates), !f.noTime
+	if cmd.Flags().Changed("log") {
+		if f.spec.Log, err = tensor.ParseBasis(f.log); err != nil {
+			return usagef("--log: %w", err)
+		}
+	}
+	if _, err := f.spec.Shape(); err != nil {
+		return usagef("--order %d: %w", f.spec.Order, err)
+	}
+	return nil
+}
+
+// lengths returns the window and the stride in the steps of in.
+func (f *featuresFlags) lengths(in *input.Series) (window, stride int, err error) {
+	if window, err = steps("window", f.window, in.Step); err != nil {
+		return 0, 0, err
 	}
 	if window >= in.Len {
-		return fmt.Errorf("--window %s needs %d rows, and the data have %d", f.window, int64(window)+1, in.Len)
+		return 0, 0, fmt.Errorf("--window %s needs %d rows, and the data have %d", f.window, int64(window)+1, in.Len)
 	}
-	windows, err := sliding.NewSeries(sliding.Config{Shape: shape, Window: window, Time: true})
+	if !f.stride.Given() {
+		return window, 1, nil
+	}
+	stride, err = steps("stride", f.stride, in.Step)
+	return window, stride, err
+}
+
+// write writes the windows of in, with a row of NaN for an incomplete one if keepGaps.
+func (f *featuresFlags) write(to destination, in *input.Series, keepGaps bool) error {
+	window, stride, err := f.lengths(in)
 	if err != nil {
 		return err
 	}
-	layout := output.Layout{Time: in.Clock, Numbers: make([]string, shape.Len())}
-	for i := range layout.Numbers {
-		layout.Numbers[i] = shape.Label(i)
+	extractor, err := features.New(f.spec)
+	if err != nil {
+		return err
 	}
-	table, err := to.open(layout)
+	labels := extractor.Labels()
+	table, err := to.open(output.Layout{Time: in.Clock, Numbers: labels})
 	if err != nil {
 		return err
 	}
 	defer table.Discard()
 
-	points, complete := interleave(in.Covariates, window)
-	if !slices.Contains(complete, true) {
-		return fmt.Errorf("every window of %s has a missing value", f.window)
-	}
-	gap, gaps := slices.Repeat([]float64{math.NaN()}, shape.Len()), 0
-	err = windows.Each(to.ctx, points, func(first int, rows []float64) error {
-		end := first + window - 1
-		for row := range slices.Chunk(rows, shape.Len()) {
-			if end++; !complete[end] {
-				if row, gaps = gap, gaps+1; !keepGaps {
-					continue
-				}
-			}
-			if err := table.Row(nil, in.Time(end), row); err != nil {
-				return err
+	gap := slices.Repeat([]float64{math.NaN()}, len(labels))
+	var windows, gaps int
+	err = extractor.Each(to.ctx, in.Covariates, window, stride, func(end int, row []float64) error {
+		if windows++; row == nil {
+			if row, gaps = gap, gaps+1; !keepGaps {
+				return nil
 			}
 		}
-		return nil
+		return table.Row(nil, in.Time(end), row)
 	})
-	if err != nil {
-		return err
-	}
 	switch {
+	case err != nil:
+		return err
+	case gaps == windows:
+		return fmt.Errorf("every window of %s has a missing value", f.window)
 	case gaps > 0 && keepGaps:
-		fmt.Fprintf(to.notes, "%d windows with a missing value are rows of NaN\n", gaps)
+		fmt.Fprintf(to.notes, "note: %d windows with a missing value are rows of NaN\n", gaps)
 	case gaps > 0:
-		fmt.Fprintf(to.notes, "%d windows with a missing value are left out\n", gaps)
+		fmt.Fprintf(to.notes, "note: %d windows with a missing value are left out\n", gaps)
 	}
 	return table.Commit()
-}
-
-// interleave returns the columns as a row-major path, and for each row whether
-// a window with no missing value ends there.
-func interleave(columns [][]float64, window int) (points []float64, complete []bool) {
-	complete = make([]bool, len(columns[0]))
-	points = make([]float64, 0, len(complete)*len(columns))
-	lastMissing := -1
-	for i := range complete {
-		for _, column := range columns {
-			if points = append(points, column[i]); math.IsNaN(column[i]) {
-				lastMissing = i
-			}
-		}
-		complete[i] = i-window > lastMissing
-	}
-	return points, complete
 }

@@ -63,3 +63,21 @@ func TestFeaturesAsNPYKeepTheirPlaces(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestFeatureFlags(t *testing.T) {
+	const data = "time,x\n2020-01-01,1\n2020-01-02,2\n2020-01-03,4\n2020-01-04,3\n2020-01-05,3\n"
+	// The windows are 1 2 4 and 4 3 3. A lead-lag area is half the sum of the squared steps.
+	for flags, want := range map[string]sheet{
+		"--order 1 --basepoint":                      {{"time", "(0)", "(1)"}, {"2020-01-03", "1", "4"}, {"2020-01-05", "1", "3"}},
+		"--order 2 --no-time":                        {{"time", "(0)", "(0,0)"}, {"2020-01-03", "3", "4.5"}, {"2020-01-05", "-1", "0.5"}},
+		"--order 2 --no-time --lead-lag --log words": {{"time", "(0)", "(1)", "(0,1)"}, {"2020-01-03", "3", "3", "-2.5"}, {"2020-01-05", "-1", "-1", "-0.5"}},
+		"--order 2 --log brackets":                   {{"time", "0", "1", "[0,1]"}, {"2020-01-03", "1", "3", "0.25"}, {"2020-01-05", "1", "-1", "0.25"}},
+	} {
+		got := parseSheet(t, succeed(t, data, "features - --covariates x --window 2d --stride 2d "+flags).stdout)
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Errorf("%s: %s", flags, diff)
+		}
+	}
+	sigcast(t, data, "features - --covariates x --window 2 --order 2 --log hall").wantError(t, statusUsage, "brackets")
+	sigcast(t, data, "features - --covariates x --window 2 --order 2 --stride 0").wantError(t, statusUsage, "--stride")
+}
