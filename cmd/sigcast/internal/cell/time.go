@@ -98,6 +98,9 @@ func pair(b []byte) int {
 // 18:30+01:00, or the start of an interval such as 18:30-19:00.
 func TimeOfDay(text []byte) (st Stamp, ok bool) {
 	s := scanner{Trim(text)}
+	if len(s.rest) > len("1899-12-30 ") && (s.take("1899-12-30") || s.take("1899-12-31")) { // a spreadsheet's day 0
+		s.rest = s.rest[1:]
+	}
 	if !s.clock(&st, false) {
 		return st, false
 	}

@@ -3,71 +3,12 @@ package input
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
 )
-
-// Words in the names of columns, folded.
-var (
-	clockWords = strings.Fields("time hour hours hr he hhmm heure heures zeit uhrzeit stunde hora ora uur tijd tid")
-	timeWords  = append(strings.Fields("timestamp datetime date day ds dt ts t epoch unix stamp period interval mtu "+
-		"horodate horodatage jour datum tag zeitstempel fecha data dato settlementdate"), clockWords...)
-	startWords = strings.Fields("start begin beginning from debut anfang beginn von")
-	endWords   = strings.Fields("end ending to until fin ende bis")
-	plainWords = strings.Fields("utc gmt local cet cest of the de et s ms valid index level")
-	asideWords = strings.Fields("created updated modified issued issue published inserted loaded exported run")
-
-	partWords = [][]string{
-		{"year", "yyyy", "yr", "annee", "jahr", "ano"}, {"month", "mm", "mo", "mois", "monat", "mes"}, {"day", "dd", "dy", "jour", "tag", "dia"},
-	}
-	minuteWords = []string{"minute", "minutes", "min", "mn"}
-
-	utcName = regexp.MustCompile(`(^|[^a-z])(utc|gmt)( ?[+-] ?00?(:?00)?)? *($|[^a-z0-9 +-]| [a-z])|(time|date)utc$`)
-)
-
-func words(name string) []string {
-	return strings.FieldsFunc(cell.Fold(name), func(r rune) bool { return !unicode.IsLetter(r) })
-}
-
-func hasWord(name string, list []string) bool {
-	return slices.ContainsFunc(words(name), func(w string) bool { return slices.Contains(list, w) })
-}
-
-// timeliness is 3 for a name that says no more than "time", 2 for one that
-// says "end", 1 for one that says more, 0 for any other, and -1 for a time
-// that is about the row and not of it.
-func timeliness(name string) int {
-	folded, all := cell.Fold(name), slices.Concat(timeWords, startWords, endWords, plainWords)
-	switch plain := !slices.ContainsFunc(words(name), func(w string) bool { return !slices.Contains(all, w) }); {
-	case hasWord(name, asideWords):
-		return -1
-	case plain && hasWord(name, endWords):
-		return 2
-	case plain:
-		return 3
-	case hasWord(name, timeWords), hasWord(name, startWords), strings.Contains(folded, "time"), strings.Contains(folded, "date"):
-		return 1
-	}
-	return 0
-}
-
-// TimeColumn returns the column whose name best says that it holds times, or
-// -1, and whether the name says that they are in UTC. It is for rows that
-// cannot be looked at beforehand.
-func TimeColumn(header []string) (column int, utc bool) {
-	column, best := -1, 0
-	for i, name := range header {
-		if rank := timeliness(name); rank > best && (rank == 1 || hasWord(name, timeWords)) {
-			column, best = i, rank
-		}
-	}
-	return column, column >= 0 && utcName.MatchString(cell.Fold(header[column]))
-}
 
 // findTimes returns the columns of times that opt names, or else the likeliest
 // in the table's first rows, leaving out those that are taken.
@@ -95,6 +36,9 @@ func findTimes(t *table.Table, opt *Options, taken []int, ns *notes) (*timeColum
 	}
 	slices.SortStableFunc(found, func(a, b survey) int { return slices.Compare(b.rank(t), a.rank(t)) })
 	best := found[0]
+	if len(best.clock) > 0 && timeliness(t.Header[best.clock[0]]) < 2 {
+		ns.remark("times are read from %s; --time chooses", f.describe(best.timeColumns))
+	}
 	for _, rival := range found[1:] {
 		switch a, b := f.describe(best.timeColumns), f.describe(rival.timeColumns); {
 		case slices.Equal(best.stamps, rival.stamps) || slices.Equal(best.walls, rival.walls):
@@ -143,8 +87,9 @@ func (f timeFinder) named() (*timeColumns, error) {
 		return f.layout(columns[:3], columns[3:]), nil
 	case n == 1:
 		// A date that repeats cannot be all of the time.
-		if s := f.survey(f.layout(columns, nil)); s.repeats {
-			return f.layout(columns, f.clockFor(s)), nil
+		s := f.survey(f.layout(columns, nil))
+		if clock := f.clockFor(s); s.repeats && clock != nil && timeliness(f.t.Header[clock[0]]) > 1 {
+			return f.layout(columns, clock), nil
 		}
 	}
 	return f.layout(columns[:1], columns[1:]), nil
@@ -196,10 +141,11 @@ func (f timeFinder) clockFor(dates survey) (best []int) {
 			_, ok := cell.TimeOfDay(row.Cell(i))
 			return ok
 		})
-		rank := timeliness(name) + 2
-		named := rank >= 4 && (hasWord(name, clockWords) || written)
 		// One row to a date is daily data, whose "peak time" is not the row's time.
-		if !(dates.repeats && (written || hasWord(name, clockWords)) || named && (written || dates.read == 1)) || rank <= bestRank {
+		rank := timeliness(name) + 2
+		plain := rank >= 4
+		likely := written && (plain || dates.repeats) || plain && hasWord(name, clockWords) && (dates.repeats || dates.read == 1)
+		if !likely || rank <= bestRank {
 			continue
 		}
 		clock := []int{i}
@@ -262,7 +208,7 @@ func (f timeFinder) survey(c *timeColumns) survey {
 			s.filled++
 		}
 		var st cell.Stamp
-		if !c.read(row, &st) {
+		if _, clock := cell.TimeOfDay(text); clock || !c.read(row, &st) {
 			continue
 		}
 		s.read++
@@ -273,7 +219,7 @@ func (f timeFinder) survey(c *timeColumns) survey {
 		s.stamps, s.walls = append(s.stamps, st.Unix), append(s.walls, st.Unix+int64(st.Offset))
 	}
 	distinct := slices.Compact(slices.Sorted(slices.Values(s.stamps)))
-	s.repeats, s.varies = 4*len(distinct) <= 3*s.read && s.read > 0, len(distinct) > 1
+	s.repeats, s.varies = s.read > 0 && s.read-len(distinct) >= min(5, (s.read+3)/4), len(distinct) > 1
 	even := 0
 	for i := 2; i < len(distinct); i++ {
 		if distinct[i]-distinct[i-1] == distinct[i-1]-distinct[i-2] {
@@ -297,7 +243,7 @@ func (s survey) rank(t *table.Table) []int {
 	if len(s.date) == 3 {
 		name = 3
 	}
-	return []int{count(name >= 0), count(s.varies), count(s.clocked), name, count(s.absolute), count(!s.numeric)}
+	return []int{count(name >= 0), count(s.clocked && name > 0), count(name > 1), count(s.varies), count(s.clocked), name, count(s.absolute), count(!s.numeric)}
 }
 
 func count(b bool) int {

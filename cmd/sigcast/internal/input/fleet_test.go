@@ -107,6 +107,17 @@ borrows;02/02/2020;2
 	wantWords(t, notes, `repeated rows collapsed: 1 (first at standard input line 10, series "good")`)
 }
 
+func TestFleetOfOneDaysRowsFindsItsTimes(t *testing.T) {
+	var b strings.Builder
+	b.WriteString("id,installed,date,sun hours,y\n")
+	for i := range 800 {
+		fmt.Fprintf(&b, "m%d,2001-01-%02d,2020-01-0%d,%d,%d\n", i%400, 1+i%400%28, 1+i/400, i%7, i)
+	}
+	if got, _ := readFleet(t, Request{Files: []string{tempFile(t, b.String())}}, 0); len(got) != 400 || got[1] != "m1 [1 401]" {
+		t.Errorf("got %q", got[:2])
+	}
+}
+
 func TestGroupedFleetIsHeldOneSeriesAtATime(t *testing.T) {
 	const series, rows = 200, 1000
 	req := Request{Files: []string{tempFile(t, longTable(series, 0, rows, false))}, Notes: io.Discard, Target: "y"}

@@ -78,6 +78,8 @@ func TestFormsOfOneTable(t *testing.T) {
 		"title with a quote":  "\"Load\n" + tidyText,
 		"units":               with("y\n", "y\nlocal,MW\n"),
 		"footer":              tidyText + "Total,6.5\n\nSource: synthetic, 2020\n",
+		"footer of digits":    tidyText + "2020 Grid, all rights reserved\n3 rows",
+		"numbered columns":    "Made,2020-02-01\n" + with("y\n", "y,10384,10385\n", "\n", ",0,0\n"),
 		"comment":             with(",2\n", ",2\n#2020-01-13 01:00,9\n"),
 		"header again":        with(",2\n", ",2\ntime,y\n"),
 		"case and spaces":     with("time,y", " TIME , Y\u00a0", ",", " , "),

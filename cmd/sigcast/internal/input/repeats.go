@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 	"time"
 )
 
@@ -130,9 +129,7 @@ func (m *merger) merge(from, to, kept int) error {
 		m.rows[from].offset = m.rows[m.group[len(m.group)-1]].offset
 		m.notes.add("rows left out in an hour that the clock skips", to-from-1, where)
 	default:
-		values := m.columns[k].values
-		return fmt.Errorf("%s: %q is %v at %s, but %v at %s; --merge first, last, mean or sum makes one row of them, and --where picks among them",
-			m.place(m.rows[b]), m.names[k], values[b], m.format(m.rows[b]), values[a], m.place(m.rows[a]))
+		return m.clash(k, a, b)
 	}
 	for k := range m.columns {
 		x, n := combine(m.columns[k].values, m.group, how)
@@ -141,6 +138,17 @@ func (m *merger) merge(from, to, kept int) error {
 		}
 	}
 	return nil
+}
+
+// clash describes two rows of one time that differ in column k.
+func (r *records) clash(k, a, b int) error {
+	advice := "--merge first, last, mean or sum makes one row of them, and --where picks among them"
+	if r.style.Parts == 0 {
+		advice += "; if the hour is in another column, give --time DATE,HOUR"
+	}
+	values := r.columns[k].values
+	return fmt.Errorf("%s: conflicting rows for %s: %q is %v here, but %v at %s; %s",
+		r.place(r.rows[b]), r.format(r.rows[b]), r.names[k], values[b], values[a], r.place(r.rows[a]), advice)
 }
 
 // format writes a row's time as its file does.
@@ -215,48 +223,4 @@ func (m *merger) dropThin() {
 			}
 		}
 	}
-}
-
-// commonZones has a zone for each widely used rule of clock changes.
-var commonZones = sync.OnceValue(func() (zones []*time.Location) {
-	for _, name := range []string{
-		"Europe/London", "Europe/Paris", "Europe/Athens", "Europe/Moscow", "America/New_York", "America/Mexico_City", "America/Santiago",
-		"America/Sao_Paulo", "Australia/Sydney", "Pacific/Auckland", "Asia/Jerusalem", "Asia/Tehran", "Africa/Cairo",
-	} {
-		if zone, err := time.LoadLocation(name); err == nil {
-			zones = append(zones, zone)
-		}
-	}
-	return zones
-})
-
-// clockGoesBack reports whether the local clock shows a reading twice. With no
-// zone given, one of the common ones must do so at this and every earlier
-// conflict. The end of the hour counts, for files that label hours by their end.
-func (m *merger) clockGoesBack(wall int64) bool {
-	if m.zones == nil {
-		if m.zones = []*time.Location{m.opt.Zone.location}; m.zones[0] == nil {
-			m.zones = slices.Clone(commonZones())
-		}
-	}
-	m.zones = slices.DeleteFunc(m.zones, func(zone *time.Location) bool {
-		before, after := offsetsAround(wall, zone)
-		return before <= after || offsetAt(wall-before-1, zone) != before || offsetAt(wall-after, zone) != after
-	})
-	return len(m.zones) > 0 && m.style.Parts > 0
-}
-
-// clockWentForward reports whether the written offset rose within an hour
-// before the group. Files with as many rows on every day repeat that hour.
-func (m *merger) clockWentForward(kept int) bool {
-	at, summer := m.rows[m.group[0]], int32(math.MinInt32)
-	for _, i := range m.group {
-		summer = max(summer, m.rows[i].offset)
-	}
-	for i := kept - 1; i >= 0 && at.unix-m.rows[i].unix <= 3600; i-- {
-		if m.rows[i].offset == summer-3600 {
-			return len(m.group) == 2
-		}
-	}
-	return false
 }

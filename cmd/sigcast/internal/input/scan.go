@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"io"
+	"regexp"
 	"slices"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
@@ -15,6 +16,8 @@ import (
 
 // maxFooter is the most rows with numbers and no time that may end a file.
 const maxFooter = 20
+
+var prose = regexp.MustCompile(`\pL{3}`)
 
 // A scanner takes the rows of one file into records.
 type scanner struct {
@@ -208,7 +211,7 @@ func (s *scanner) takeUndated(r *records) {
 		return
 	}
 	text := s.times.text(&s.row)
-	dateLike := s.mergedCells(text) || len(text) >= 5 && text[0]-'0' <= 9 && (numbers || len(s.row.Cells) >= s.width || s.row.Unended)
+	dateLike := s.mergedCells(text) || len(text) >= 5 && text[0]-'0' <= 9 && (numbers || !prose.Match(text))
 	if bytes.HasPrefix(cell.Trim(s.row.Cell(0)), []byte("#")) && s.table.Kind == table.Text && !isMissing(s.row.Cell(0)) ||
 		!numbers && !dateLike {
 		s.notes.add("lines of text skipped", 1, s.here)
@@ -248,6 +251,9 @@ func (s *scanner) whyNoTime(text []byte) string {
 		return fmt.Sprintf("%.60q is not separated as the header is", text)
 	}
 	why := fmt.Sprintf("%.60q is not a time such as 2015-01-31T18:30:00 (years %d to %d, whole seconds)", text, cell.MinYear, cell.MaxYear)
+	if len(s.times.clock) > 0 {
+		why += "; a column of hours runs from 0 to 24, and numbered half-hours are not read"
+	}
 	if s.taken == 0 {
 		why += "; --time names the column of times"
 	}

@@ -31,6 +31,7 @@ func TestFormsOfTimes(t *testing.T) {
 		"24:00":         timed("time", "2020-01-12 23:00", "2020-01-12 24:00", "2020-01-13 01:00"),
 		"two columns":   timed("Date,Heures", "2020-01-12,23:00", "2020-01-12,24:00", "2020-01-13,01:00"),
 		"hour ending":   timed("Date,Hour", "2020-01-12,23", "2020-01-12,24", "2020-01-13,1"),
+		"day zero":      timed("Date,Time", "2020-01-12,1899-12-30 23:00", "2020-01-13,1899-12-30 00:00", "2020-01-13,1899-12-30 01:00"),
 		"hhmm":          timed("Date,Time", "20200112,2300", "20200113,0", "20200113,100"),
 		"parts":         timed("Year,Month,Day,Hour,Minute", "2020,1,12,23,0", "2020,1,13,0,0", "2020,1,13,1,0"),
 		"start and end": timed("Date,End,Start", "2020-01-12,00:00,23:00", "2020-01-13,01:00,00:00", "2020-01-13,02:00,01:00"),
@@ -66,6 +67,14 @@ func TestTimesInDoubt(t *testing.T) {
 		"peak time":    {text: timed("date,peak time", "2020-01-01,18:00", "2020-01-02,19:00"), want: "2020-01-01 00:00 24h0m0s [1 2]"},
 		"like offsets": {text: timed("time", "2020-01-01 00:00-01:00", "2020-01-01 01:00-02:00", "2020-01-01 02:00-03:00"), want: "2020-01-01 00:00 1h0m0s [1 2 3]"},
 	})
+}
+
+func TestTimeColumn(t *testing.T) {
+	for header, want := range map[string]string{"id,Time,y": "1 false", "created_date,datetime_utc": "1 true", "level,y": "-1 false"} {
+		if got := fmt.Sprint(TimeColumn(strings.Split(header, ","))); got != want {
+			t.Errorf("%s: got %s, want %s", header, got, want)
+		}
+	}
 }
 
 func TestClockChanges(t *testing.T) {

@@ -88,15 +88,11 @@ func findHeader(rows []Row, wanted []string) candidate {
 	for i := range rows {
 		shapes[i] = shapeOf(&rows[i])
 	}
-	best, seen := candidate{rows: rows, at: -1}, 0
+	best := candidate{rows: rows, at: -1}
 	for i, s := range shapes {
-		// Columns may be named by numbers, such as those of meters, above any data.
-		numbered := seen == 0 && s.words > 0 && i+1 < len(rows) && shapes[i+1].dated
-		if s.dated || s.words == 0 || s.data() && !numbered {
-			seen++
-			continue
-		}
-		if len(rows[i].Cells) < 2 {
+		// Columns may be named by numbers, such as those of meters.
+		numbered := i+1 < len(rows) && shapes[i+1].dated
+		if s.dated || s.words == 0 || s.data() && !numbered || len(rows[i].Cells) < 2 {
 			continue
 		}
 		c := candidate{rows: rows, at: i, names: s.words}
