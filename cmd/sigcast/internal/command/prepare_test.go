@@ -92,7 +92,7 @@ func TestPrepareRebuildsTheFrenchFile(t *testing.T) {
 	}
 	temperatures := want.numbers(t, "temperature")
 	for i, x := range got.numbers(t, "temperature") {
-		if !(math.Abs(x-temperatures[i]) <= 0.001) {
+		if !(math.Abs(x-temperatures[i]) <= 0.0001) {
 			t.Errorf("%s: %v, want %v", got[1+i][0], x, temperatures[i])
 		}
 	}
