@@ -16,7 +16,7 @@ var months = [12][]string{
 	{"september", "septembre", "septiembre", "settembre"},
 	{"october", "octobre", "oktober", "octubre", "ottobre"},
 	{"november", "novembre", "noviembre"},
-	{"december", "décembre", "decembre", "dezember", "diciembre", "dicembre"},
+	{"december", "décembre", "dezember", "diciembre", "dicembre"},
 }
 
 var weekdays = []string{"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}

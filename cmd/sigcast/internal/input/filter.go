@@ -31,9 +31,9 @@ func (fs *Filters) Set(text string) error {
 		return errors.New("want COLUMN=PATTERN, such as 'station=07*', or a comparison such as 'demand>0'")
 	}
 	f := Filter{Column: strings.TrimSpace(m[1]), text: text, op: m[2]}
-	value, ok := strings.TrimSpace(m[3]), true
+	value := strings.TrimSpace(m[3])
 	if strings.ContainsAny(f.op, "<>") {
-		if f.bound, ok = cell.NumberWith([]byte(value), '.'); !ok || isNaN(f.bound) {
+		if f.bound, _ = cell.NumberWith([]byte(value), '.'); isNaN(f.bound) {
 			return errors.New("want a number after " + f.op)
 		}
 	} else {

@@ -153,7 +153,10 @@ func TestMemberTakesItsOwnStep(t *testing.T) {
 	}
 	defer f.Close()
 	var lengths []int
-	for m := range f.All(t.Context()) {
+	for m, err := range f.All(t.Context()) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		s, err := m.SeriesWith(func(req *Request) { req.Step += time.Hour / time.Duration(m.Index+1) })
 		if err != nil {
 			t.Fatal(err)

@@ -92,6 +92,7 @@ func TestFormsOfOneTable(t *testing.T) {
 		"UTF-32":              encoded(t, utf32.UTF32(utf32.BigEndian, utf32.UseBOM), tidyText),
 		"gzip":                gzipped(tidyText),
 		"gzip in parts":       gzipped(tidyText[:30]) + gzipped(tidyText[30:]),
+		"bzip2":               fixture(t, "tidy.csv.bz2"),
 		"zip":                 zipped(t, "a/load.xls", tidyText, "__MACOSX/._load.xls", "x"),
 	} {
 		readings[name] = reading{text: text, want: tidyWant}

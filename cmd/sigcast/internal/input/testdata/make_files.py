@@ -1,10 +1,12 @@
-"""Write the small synthetic Parquet and xlsx files that the tests read.
+"""Write the small synthetic Parquet, xlsx and bzip2 files that the tests read.
 
 Run it in this folder, with pandas, pyarrow and openpyxl installed.
 """
 
+import bz2
 import datetime as dt
 from decimal import Decimal
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -66,3 +68,5 @@ def write_workbooks() -> None:
 if __name__ == "__main__":
     write_parquet()
     write_workbooks()
+    text = b"time,y\n2020-01-13 00:00,1.5\n2020-01-13 01:00,2\n2020-01-13 02:00,3\n"
+    Path("tidy.csv.bz2").write_bytes(bz2.compress(text))
