@@ -48,6 +48,7 @@ generate:
 
 golden: $(VENV)/peers
 	$(VENV)/bin/python testdata/make_golden.py
+	$(VENV)/bin/python testdata/make_stationarity.py
 
 bench:
 	$(GO) test ./bench -run '^$$' -bench . -skip Sweep -benchtime 200ms

@@ -8,7 +8,9 @@ import (
 	"github.com/sigcast/sigcast/testdata/sigtest"
 )
 
-func randomTensor(s tensor.Shape, seed int) []float64 { return sigtest.Normal(sigtest.Rand(seed), s.Len()) }
+func randomTensor(s tensor.Shape, seed int) []float64 {
+	return sigtest.Normal(sigtest.Rand(seed), s.Len())
+}
 
 func BenchmarkChen(b *testing.B) {
 	eachAlgebra(b, func(b *testing.B, a *tensor.Algebra) {

@@ -96,7 +96,7 @@ func avx2Dot(x []float64, y []float64) float64
 // avx2Spin is spin.
 //
 //go:noescape
-func avx2Spin(rounds int)
+func avx2Spin(rounds int) float64
 
 // avx2Gram1 is a gramFunc for 4×1 vectors.
 //

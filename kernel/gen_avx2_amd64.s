@@ -123,7 +123,7 @@ skip5:
 	RET
 
 // avx2Spin is spin.
-TEXT ·avx2Spin(SB), NOSPLIT, $0-8
+TEXT ·avx2Spin(SB), NOSPLIT, $0-16
 	VBROADCASTSD ·reciprocal+24(SB), Y0
 	VBROADCASTSD ·reciprocal+24(SB), Y1
 	VBROADCASTSD ·reciprocal+24(SB), Y2
@@ -153,6 +153,10 @@ loop1:
 	VFMADD231PD Y12, Y12, Y11
 	DECQ AX
 	JNZ loop1
+	VEXTRACTF128 $1, Y0, X15
+	VADDPD X15, X0, X0
+	VHADDPD X0, X0, X0
+	VMOVSD X0, ret+8(FP)
 	VZEROUPPER
 	RET
 

@@ -145,7 +145,7 @@ func avx512Dot(x []float64, y []float64) float64
 // avx512Spin is spin.
 //
 //go:noescape
-func avx512Spin(rounds int)
+func avx512Spin(rounds int) float64
 
 // avx512Gram1 is a gramFunc for 8×1 vectors.
 //

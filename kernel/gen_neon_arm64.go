@@ -78,7 +78,7 @@ func neonDot(x []float64, y []float64) float64
 // neonSpin is spin.
 //
 //go:noescape
-func neonSpin(rounds int)
+func neonSpin(rounds int) float64
 
 // neonGram1 is a gramFunc for 4×1 vectors.
 //

@@ -115,7 +115,7 @@ skip5:
 	RET
 
 // neonSpin is spin.
-TEXT ·neonSpin(SB), NOSPLIT, $0-8
+TEXT ·neonSpin(SB), NOSPLIT, $0-16
 	MOVD $·reciprocal(SB), R17
 	FMOVD 24(R17), F0
 	VDUP V0.D[0], V0.D2
@@ -171,6 +171,9 @@ loop1:
 	VFMLA V12.D2, V12.D2, V11.D2
 	SUBS $1, R0
 	BNE loop1
+	VDUP V0.D[1], V31.D2
+	FADDD F31, F0
+	FMOVD F0, ret+8(FP)
 	RET
 
 // neonGram1 is a gramFunc for 4×1 vectors.

@@ -10,7 +10,7 @@ type kernelSet struct {
 
 	addScaled func(dst, x, y []float64, a float64)
 	dot       func(x, y []float64) float64
-	spin      func(rounds int)
+	spin      func(rounds int) float64
 
 	// gram[n-1] updates a tile of gramRows rows and n vectors. gramEdge and
 	// gramCorner update gramRows rows and one row of a partial vector.

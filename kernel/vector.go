@@ -72,10 +72,9 @@ func dot(x, y []float64) float64 {
 // spinChains is the number of multiply-adds in one round of spin.
 const spinChains = 12
 
-func spin(rounds int) { spinChain(rounds, 0.5) }
-
-//go:noinline
-func spinChain(rounds int, x float64) float64 {
+// spin returns a value only so that the compiler keeps the work.
+func spin(rounds int) float64 {
+	x := reciprocal[3]
 	a, b, c, d, e, f := x, x+1, x+2, x+3, x+4, x+5
 	g, h, i, j, k, l := x+6, x+7, x+8, x+9, x+10, x+11
 	for range rounds {

@@ -31,7 +31,7 @@ class Ours:
 
     def __init__(self, binary: str) -> None:
         self.process = subprocess.Popen([binary], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        backends = str(self.ask()).strip("[]").split()
+        backends = str(self.ask()).split()
         self.kernels = backends[:0:-1] or backends  # fastest first; portable Go only if alone
 
     def ask(self, **request: object) -> str | float:

@@ -10,10 +10,10 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"log"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/sigcast/sigcast/kernel"
@@ -40,7 +40,11 @@ func main() {
 		}
 		must(0, err)
 		if r.Work == "" {
-			must(0, out.Encode(fmt.Sprint(kernel.Backends())))
+			var names []string
+			for _, b := range kernel.Backends() {
+				names = append(names, b.String())
+			}
+			must(0, out.Encode(strings.Join(names, " ")))
 		} else {
 			must(0, out.Encode(serve(r)))
 		}

@@ -4,7 +4,7 @@ package main
 func (g *generator) vectorLoops() {
 	g.set("addScaled", "%s", g.routine("AddScaled", "dst []float64, x []float64, y []float64, a float64", "is addScaled.", g.addScaled))
 	g.set("dot", "%s", g.routine("Dot", "x []float64, y []float64, ret float64", "is dot.", g.dot))
-	g.set("spin", "%s", g.routine("Spin", "rounds int", "is spin.", g.spin))
+	g.set("spin", "%s", g.routine("Spin", "rounds int, ret float64", "is spin.", g.spin))
 }
 
 // unroll is the number of vectors per round of an elementwise loop.
@@ -68,6 +68,7 @@ func (g *generator) spin() {
 			g.fma(v, chains, vec(chains))
 		}
 	})
+	g.returnSum(0, g.frame("ret"))
 }
 
 // reciprocal is 1/m.
