@@ -118,7 +118,7 @@ func (r *records) settleNumbers(k int) error {
 	if mark == 0 {
 		mark = f.marks.only()
 	}
-	if mark == 0 && r.assumePoint(f, &c) {
+	if mark == 0 && assumePoint(f, &c) {
 		if mark = '.'; f.separator != ',' {
 			r.notes.remark("the point in column %q is read as a decimal mark; --decimal comma makes it one of thousands", name)
 		}
@@ -137,10 +137,10 @@ func (r *records) settleNumbers(k int) error {
 }
 
 // assumePoint reports whether numbers such as 1.234, in a file that proves no
-// mark, can be taken at face value. They cannot in a file that is laid out as
-// in countries with a decimal comma, nor as text in a workbook, nor beside whole numbers just short of a thousand.
-func (r *records) assumePoint(f *file, c *shown) bool {
+// mark, can be taken at face value. They cannot in a form that spreadsheets use
+// with a decimal comma, nor beside whole numbers just short of a thousand.
+func assumePoint(f *file, c *shown) bool {
 	const many = 30 // too many for all to have three decimals by chance
-	european := f.separator == ';' || f.Kind == table.Workbook || f.separator != ',' && len(r.dates.rows) > 0
-	return len(c.doubtful[1]) == 0 && !european && (!c.hundreds || len(c.doubtful[0]) < many)
+	plain := f.separator == ',' || f.separator == ' ' || f.Kind == table.Parquet
+	return plain && len(c.doubtful[1]) == 0 && (!c.hundreds || len(c.doubtful[0]) < many)
 }
