@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
 var errShort = errors.New("it ends too soon")
 
 // coder writes or reads the fields of a saved format, so that one function lays out each structure for both.
-// Every number takes 8 bytes, little-endian. Writing only reads the fields. After an error, reading does nothing.
+// Numbers are little-endian. Writing only reads the fields. After an error, reading does nothing.
 type coder struct {
 	reading bool
 	buf     []byte // written so far, or still to be read
@@ -39,6 +40,13 @@ func (c *coder) require(ok bool, problem string) bool {
 		c.err = errors.New(problem)
 	}
 	return c.err == nil
+}
+
+// reserve makes room to write n more bytes, which saves copying a large state as it grows.
+func (c *coder) reserve(n int) {
+	if !c.reading {
+		c.buf = slices.Grow(c.buf, n)
+	}
 }
 
 func (c *coder) take(n int) []byte {
@@ -85,8 +93,24 @@ func (c *coder) float(x *float64) {
 
 // floats codes values whose number both sides know.
 func (c *coder) floats(xs []float64) {
-	for i := range xs {
-		c.float(&xs[i])
+	if !c.reading {
+		buf := slices.Grow(c.buf, 8*len(xs))
+		for _, x := range xs {
+			buf = binary.LittleEndian.AppendUint64(buf, math.Float64bits(x))
+		}
+		c.buf = buf
+	} else if b := c.take(8 * len(xs)); b != nil {
+		for i := range xs {
+			xs[i] = math.Float64frombits(binary.LittleEndian.Uint64(b[8*i:]))
+		}
+	}
+}
+
+func (c *coder) float32(x *float32) {
+	if !c.reading {
+		c.buf = binary.LittleEndian.AppendUint32(c.buf, math.Float32bits(*x))
+	} else if b := c.take(4); b != nil {
+		*x = math.Float32frombits(binary.LittleEndian.Uint32(b))
 	}
 }
 

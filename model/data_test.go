@@ -26,8 +26,8 @@ var (
 	near  = cmp.Options{exact, cmpopts.EquateApprox(1e-9, 0)}
 )
 
-func date(year int, month time.Month, d int) time.Time {
-	return time.Date(year, month, d, 0, 0, 0, 0, time.UTC)
+func newYear(year int) time.Time {
+	return time.Date(year, 1, 1, 0, 0, 0, 0, time.UTC)
 }
 
 // holidays is a synthetic calendar in which every 23rd day is a holiday.
@@ -40,7 +40,7 @@ func holidays(t time.Time) model.Day {
 // Its noise has a standard deviation of 10.
 func synthetic(days int, step time.Duration, covariates int) *model.Series {
 	n := days * int(day/time.Minute) / int(step/time.Minute)
-	s := &model.Series{Start: date(2020, 1, 1), Step: step, Target: make([]float64, n), Calendar: holidays}
+	s := &model.Series{Start: newYear(2020), Step: step, Target: make([]float64, n), Calendar: holidays}
 	rng := rand.New(rand.NewPCG(1, 2))
 	dt := float64(step) / float64(day)
 	for c := range covariates {
@@ -134,6 +134,8 @@ func wantSame(t *testing.T, want, got any, opts ...cmp.Option) {
 func eachKind(t *testing.T, fn func(t *testing.T, cfg model.Config)) {
 	for _, cfg := range []model.Config{
 		{Kind: model.Paper, Delay: 24, Windows: []int{48}, Orders: []int{3}},
+		{Kind: model.Auto, Delay: 24},
+		{Kind: model.Light, Delay: 24},
 	} {
 		t.Run(string(cfg.Kind), func(t *testing.T) {
 			t.Parallel()
@@ -157,7 +159,7 @@ func realColumns(t *testing.T, name string) [][]float64 {
 func france(t *testing.T) *model.Series {
 	cols := realColumns(t, "data/france_2012_2015.csv")
 	return &model.Series{
-		Start: date(2012, 1, 1), Step: 30 * time.Minute, Target: cols[0],
+		Start: newYear(2012), Step: 30 * time.Minute, Target: cols[0],
 		Covariates: []model.Column{{Name: "temperature", Values: cols[1]}},
 	}
 }

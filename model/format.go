@@ -125,8 +125,8 @@ func (m *Model) code(c *coder) {
 	if !c.require(m.fitted != nil, "its kind is unknown") {
 		return
 	}
-	m.fitted.code(c)
 	c.bytes(&m.state)
+	m.fitted.code(c)
 	// A stream's memory is in proportion to its history, so a small file cannot ask for a large one.
 	c.require(c.err != nil || len(m.state)/8/(1+len(info.Covariates)) >= m.fitted.reach(), "its history is too short")
 }

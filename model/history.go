@@ -2,6 +2,9 @@ package model
 
 import "math"
 
+// historySlack is spare room in rows, so that a full history is not moved at every new row.
+const historySlack = 64
+
 // history is a run of consecutive rows in columns: the target, then each covariate.
 // Rows outside it read as missing.
 type history struct {

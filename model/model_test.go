@@ -41,12 +41,12 @@ func TestBacktestPeriods(t *testing.T) {
 	cfg := model.Config{Kind: model.Paper, Delay: 1, Orders: []int{2}}
 	s := synthetic(366+365+365, 12*time.Hour, 1)
 	r := must(model.Backtest(t.Context(), s, cfg, time.Time{}))
-	wantSame(t, []time.Time{date(2021, 1, 1), date(2022, 1, 1)}, []time.Time{r.Model.Info().ValidFrom, s.Time(r.First)})
+	wantSame(t, []time.Time{newYear(2021), newYear(2022)}, []time.Time{r.Model.Info().ValidFrom, s.Time(r.First)})
 	wantSame(t, 2, r.NaiveLag)
 	wantSame(t, s.Target[r.First-2:len(s.Target)-2], r.Naive)
 	wantSame(t, 300, must(model.Backtest(t.Context(), cut(s, 0, 400), cfg, time.Time{})).First)
 	wantSame(t, 301, must(model.Backtest(t.Context(), s, cfg, s.Time(300).Add(time.Second))).First)
-	for _, from := range []time.Time{s.Start, date(2023, 1, 1), date(20150, 1, 1)} {
+	for _, from := range []time.Time{s.Start, newYear(2023), newYear(20150)} {
 		_, err := model.Backtest(t.Context(), s, cfg, from)
 		wantError(t, err, "test period must start after 2020-01-01")
 	}

@@ -21,8 +21,8 @@ import (
 func TestPaperMatchesReferenceOnFrance(t *testing.T) {
 	s, want := france(t), realColumns(t, "reference/ridgesig_2015.csv")[0]
 	sigtest.EachBackend(t, func(t *testing.T, b kernel.Backend) {
-		cfg := model.Config{Kind: model.Paper, Delay: 336, ValidFrom: date(2014, 1, 1), Kernel: b}
-		r := must(model.Backtest(t.Context(), s, cfg, date(2015, 1, 1)))
+		cfg := model.Config{Kind: model.Paper, Delay: 336, ValidFrom: newYear(2014), Kernel: b}
+		r := must(model.Backtest(t.Context(), s, cfg, newYear(2015)))
 		wantSame(t, want, r.Forecast, cmpopts.EquateApprox(0, 0.001))
 		info := r.Model.Info()
 		wantSame(t, "432 6 100 120", fmt.Sprint(info.Window, info.Order, info.Lambda, info.Features))
@@ -38,7 +38,7 @@ func TestPaperMatchesReferenceOnFrance(t *testing.T) {
 			{math.Pow(10, 5.5), "3317.1 3869.26 5.598"}, {1e6, "3437.5 3973.19 5.531"},
 		} {
 			cfg.Lambdas = []float64{row.lambda}
-			r := must(model.Backtest(t.Context(), s, cfg, date(2015, 1, 1)))
+			r := must(model.Backtest(t.Context(), s, cfg, newYear(2015)))
 			wantSame(t, row.scores, fmt.Sprintf("%.1f %.2f %.3f", r.Model.Info().Grid[0].RMSE, r.Scores.RMSE, r.Scores.MAPE))
 		}
 	})

@@ -7,7 +7,7 @@ import (
 )
 
 // A slider restarts its updater once in this many windows.
-const sliderPeriod = 16
+const sliderPeriod = 8
 
 // slider follows the signature of (time, some columns of a history) over a window.
 //
@@ -18,7 +18,9 @@ type slider struct {
 	window     int64
 	columns    []int
 	point, sig []float64
-	left       int64 // rows until the next restart
+	order      int
+	leadIn     [2]float64 // room for a basepoint's segment
+	left       int64      // rows until the next restart
 }
 
 func newSlider(b kernel.Backend, shape tensor.Shape, window int, columns []int) (*slider, error) {
@@ -27,7 +29,7 @@ func newSlider(b kernel.Backend, shape tensor.Shape, window int, columns []int) 
 		return nil, err
 	}
 	return &slider{
-		updater: u, window: int64(window), columns: columns,
+		updater: u, window: int64(window), columns: columns, order: shape.Order(),
 		point: make([]float64, len(columns)), sig: kernel.Alloc(shape.Len()),
 	}, nil
 }

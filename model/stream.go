@@ -40,12 +40,11 @@ type Stream struct {
 
 // blankStream returns a stream that stands just after the model's end with nothing in its history.
 func (m *Model) blankStream(run runner) *Stream {
-	const slack = 64 // rows, so that a full history is not moved at every push
 	reach, lead := m.fitted.reach(), m.info.Delay+min(steps(leadSpan, m.info.Step), maxLead)
 	s := &Stream{m: m, run: run, reach: int64(reach), lead: int64(lead)}
 	s.past.cols = make([][]float64, 1+len(m.info.Covariates))
 	for i := range s.past.cols {
-		s.past.cols[i] = make([]float64, 0, reach+lead+slack)
+		s.past.cols[i] = make([]float64, 0, reach+lead+historySlack)
 	}
 	s.moveTo(1)
 	return s

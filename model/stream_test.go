@@ -37,15 +37,12 @@ func feed(s *model.Series, behind int) []message {
 	return out
 }
 
-// play pushes messages, and counts those refused.
-func play(st *model.Stream, out []model.Forecast, messages []message) (_ []model.Forecast, refused int) {
+// play pushes messages. Those that are refused show in the forecasts, if it matters.
+func play(st *model.Stream, out []model.Forecast, messages []message) []model.Forecast {
 	for _, msg := range messages {
-		var err error
-		if out, err = st.Push(out, msg.time, msg.actual, msg.covariates); err != nil {
-			refused++
-		}
+		out, _ = st.Push(out, msg.time, msg.actual, msg.covariates)
 	}
-	return out, refused
+	return out
 }
 
 // gappy has holes in each column, and 90 days with nothing at all.
@@ -68,7 +65,7 @@ func TestStreamEqualsBacktest(t *testing.T) {
 			r := must(model.Backtest(t.Context(), s, cfg, s.Time(streamFrom)))
 			for _, behind := range []int{0, 1, 24, 200} {
 				t.Run(fmt.Sprintf("covariates=%d/behind=%d", covariates, behind), func(t *testing.T) {
-					got, _ := play(must(r.Model.NewStream(s.Calendar)), nil, feed(s, behind))
+					got := play(must(r.Model.NewStream(s.Calendar)), nil, feed(s, behind))
 					wantSame(t, forecasts(s, r), got, near)
 				})
 			}
@@ -100,7 +97,7 @@ func TestStreamForecastsAsSoonAsItCan(t *testing.T) {
 			{s.Time(streamFrom + 29), nan, []float64{3}, model.ErrRepeated},
 			{s.Time(5), 5, []float64{3}, model.ErrRepeated},
 			{s.Time(streamFrom + 40).Add(time.Second), 5, []float64{3}, model.ErrOffGrid},
-			{date(20150, 1, 1), 5, []float64{3}, model.ErrOffGrid},
+			{newYear(20150), 5, []float64{3}, model.ErrOffGrid},
 			{s.Time(streamFrom + 4), 1000, nil, nil},
 			{s.Time(streamFrom + 3), 1000, nil, model.ErrLate},
 		} {
@@ -119,14 +116,14 @@ func TestRestoreAndReplayEqualsAnUnbrokenRun(t *testing.T) {
 		m := must(model.Fit(t.Context(), cut(s, 0, streamFrom), cfg))
 		loaded := must(model.Unmarshal(must(m.MarshalBinary())))
 		messages := feed(s, 30)
-		want, _ := play(must(m.NewStream(s.Calendar)), nil, messages)
+		want := play(must(m.NewStream(s.Calendar)), nil, messages)
 
 		rng := rand.New(rand.NewPCG(3, 4))
 		var got []model.Forecast
 		st := must(m.NewStream(s.Calendar))
 		for done := 0; done < len(messages); {
 			from, to := rng.IntN(done+1), min(done+rng.IntN(700), len(messages))
-			got, _ = play(st, got, messages[from:to])
+			got = play(st, got, messages[from:to])
 			st, done = must(loaded.RestoreStream(must(st.AppendBinary(nil)), s.Calendar)), to
 		}
 		wantSame(t, want, got, exact)
@@ -134,12 +131,12 @@ func TestRestoreAndReplayEqualsAnUnbrokenRun(t *testing.T) {
 }
 
 func TestPushDoesNotAllocate(t *testing.T) {
-	for _, kind := range []model.Kind{model.Paper} {
+	for _, kind := range []model.Kind{model.Paper, model.Auto, model.Light} {
 		s := synthetic(200, time.Hour, 1)
 		m := must(model.Fit(t.Context(), cut(s, 0, streamFrom), model.Config{Kind: kind, Delay: 24}))
 		st, messages, out := must(m.NewStream(s.Calendar)), feed(s, 0), make([]model.Forecast, 0, 1200)
 		allocs := testing.AllocsPerRun(1, func() {
-			out, _ = play(st, out[:0], messages[:1200])
+			out = play(st, out[:0], messages[:1200])
 			messages = messages[1200:]
 		})
 		if allocs != 0 || len(out) != 1200 {
