@@ -67,6 +67,7 @@ Results go to standard output and messages to standard error. The exit status is
 		newInfo(),
 		newPredict(),
 		newPrepare(),
+		newStream(),
 	)
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false

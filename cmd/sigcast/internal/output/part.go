@@ -36,7 +36,9 @@ func (p *Part) Row(text []string, at time.Time, numbers []float64) {
 }
 
 // Size returns about how many bytes the rows take.
-func (p *Part) Size() int { return p.text.Len() + 16*len(p.labels) + 24*len(p.times) + 8*len(p.numbers) }
+func (p *Part) Size() int {
+	return p.text.Len() + 16*len(p.labels) + 24*len(p.times) + 8*len(p.numbers)
+}
 
 // Append moves the rows of p, which must have the table's format and columns, to the table.
 func (t *Table) Append(p *Part) error {

@@ -1,0 +1,186 @@
+package live
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
+	"github.com/sigcast/sigcast/model"
+)
+
+// minParallel is the fewest rows that are worth waking other cores for.
+const minParallel = 64
+
+// An engine takes batches of lines to their forecasts.
+type engine struct {
+	cfg     *Config
+	parser  *parser
+	sink    *sink
+	tally   *tally
+	state   *stateFile // nil without one
+	workers []*worker
+
+	all    []*series // in the order first seen
+	byName map[string]*series
+	latest *series // of the row before
+	line   int64
+
+	// The batch.
+	rows   []row
+	values []float64
+	active []*series
+}
+
+// A row is a line of a batch, and what came of it.
+type row struct {
+	line   int64
+	stamp  cell.Stamp
+	series *series // nil if the row does not reach one
+	next   int32   // the series' next row in the batch; 0 for none
+
+	fault     error
+	stray     bool // it showed the row that its series kept waiting to be one
+	forecasts int32
+	text      []byte // of the forecasts, in a worker's buffer
+}
+
+// A worker is the scratch of one goroutine.
+type worker struct {
+	printer
+	forecasts  []model.Forecast
+	covariates []float64
+	record     []byte
+}
+
+func newEngine(cfg *Config, out, notes io.Writer) *engine {
+	e := &engine{cfg: cfg, sink: newSink(out), tally: newTally(notes), byName: map[string]*series{}}
+	e.parser = newParser(cfg, e.tally.w)
+	for range cfg.Threads {
+		e.workers = append(e.workers, &worker{covariates: make([]float64, len(cfg.Covariates))})
+	}
+	return e
+}
+
+// process forecasts a batch of lines and writes all that comes of it.
+func (e *engine) process(lines []byte) error {
+	e.rows, e.values, e.active = e.rows[:0], e.values[:0], e.active[:0]
+	for line := range bytes.Lines(lines) {
+		if e.line++; e.parser.format == "" {
+			if err := e.begin(line); err != nil {
+				return fmt.Errorf("line %d: %w", e.line, err)
+			}
+		}
+		e.add(line)
+	}
+	threads := 1
+	if len(e.rows) >= minParallel {
+		threads = len(e.workers)
+	}
+	for _, w := range e.workers {
+		w.text = w.text[:0]
+	}
+	e.parallel(threads, len(e.active), func(w *worker, i int) { e.run(w, e.active[i]) })
+	for i := range e.rows {
+		e.sink.add(e.rows[i].text)
+		e.tally.count(&e.rows[i])
+	}
+	e.tally.flush()
+	return e.sink.flush()
+}
+
+// begin learns the format from the first line that is not blank.
+func (e *engine) begin(line []byte) error {
+	if err := e.parser.begin(line); err != nil || e.parser.format == "" {
+		return err
+	}
+	p := printer{json: cmp.Or(e.cfg.Format, e.parser.format) == JSONLines, named: e.cfg.Series != "", intervals: e.cfg.Intervals}
+	for _, w := range e.workers {
+		w.printer = p
+	}
+	e.sink.begin(p.header())
+	return nil
+}
+
+// add parses a line, and links its row to those of the same series.
+func (e *engine) add(line []byte) {
+	at, width := len(e.rows), e.parser.width()
+	e.rows, e.values = append(e.rows, row{line: e.line}), append(e.values, e.parser.blank...)
+	r := &e.rows[at]
+	name, err := e.parser.parse(line, &r.stamp, e.values[at*width:])
+	if err == errNoRow { //nolint:errorlint // It is never wrapped, and this runs for every row.
+		e.rows, e.values = e.rows[:at], e.values[:at*width]
+		return
+	}
+	if err == nil {
+		r.series, err = e.find(name)
+	}
+	if r.fault = err; err != nil {
+		return
+	}
+	s := r.series
+	if s.inBatch {
+		e.rows[s.lastRow].next = int32(at)
+	} else {
+		s.inBatch, s.firstRow, e.active = true, int32(at), append(e.active, s)
+	}
+	s.lastRow = int32(at)
+}
+
+func (e *engine) find(name []byte) (*series, error) {
+	if e.latest != nil && e.latest.name == string(name) {
+		return e.latest, nil
+	}
+	s := e.byName[string(name)]
+	if s == nil {
+		if !e.cfg.Models.MayHold(string(name)) {
+			return nil, unknownSeries(name)
+		}
+		s = &series{name: string(name)}
+		e.enrol(s)
+	}
+	e.latest = s
+	return s, nil
+}
+
+func (e *engine) enrol(s *series) { e.all, e.byName[s.name] = append(e.all, s), s }
+
+// run gives a series its rows of the batch, one after another while its state is in the cache.
+func (e *engine) run(w *worker, s *series) {
+	if s.inBatch = false; s.stream == nil && s.broken == nil {
+		s.broken = s.start(e.cfg)
+	}
+	width := e.parser.width()
+	for i := int(s.firstRow); ; i = int(e.rows[i].next) {
+		r, start := &e.rows[i], len(w.text)
+		if r.fault, w.forecasts = s.broken, w.forecasts[:0]; r.fault == nil {
+			r.stray, r.fault = s.take(w, r.stamp, e.values[i*width:][:width])
+		}
+		for _, f := range w.forecasts {
+			w.print(s, r.stamp.Style, f)
+		}
+		// If the buffer moves as it grows, this keeps the old one.
+		if r.text, r.forecasts = w.text[start:], int32(len(w.forecasts)); r.next == 0 {
+			return
+		}
+	}
+}
+
+// parallel calls do for each i below n, on up to threads workers.
+func (e *engine) parallel(threads, n int, do func(w *worker, i int)) {
+	var next atomic.Int64
+	work := func(w *worker) {
+		for i := next.Add(1); i <= int64(n); i = next.Add(1) {
+			do(w, int(i-1))
+		}
+	}
+	var others sync.WaitGroup
+	for _, w := range e.workers[1:max(1, min(threads, n))] {
+		others.Go(func() { work(w) })
+	}
+	work(e.workers[0])
+	others.Wait()
+}

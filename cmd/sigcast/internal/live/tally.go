@@ -1,0 +1,155 @@
+package live
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/sigcast/sigcast/model"
+)
+
+// The kinds of refused row.
+const (
+	malformed = iota
+	late
+	repeated
+	offGrid
+	stray
+	noModel
+	kinds
+)
+
+var kindNames = [kinds]string{"malformed", "late", "repeated", "off the grid", "too far ahead", "without a model"}
+
+const (
+	maxRun     = 20     // rows of one kind reported one by one, with no row taken between them
+	maxUnknown = 10_000 // names of series without a model that are remembered
+)
+
+// errWaiting is not a refusal.
+var errWaiting = errors.New("it is far ahead of the rows before it, so it waits for the next to agree")
+
+// An unknownSeries is the name of one that has no model.
+type unknownSeries string
+
+func (unknownSeries) Error() string { return "the fleet has no model of that name" }
+
+// A tally reports and counts the rows that are refused.
+type tally struct {
+	w               *bufio.Writer
+	rows, forecasts int64
+	total, run      [kinds]int64
+	inRun           bool
+	line            int64 // of the last row refused
+	failed          map[string]bool
+}
+
+func newTally(w io.Writer) *tally { return &tally{w: bufio.NewWriter(w), failed: map[string]bool{}} }
+
+// flush drops its error: forecasts must go on if nobody reads the messages.
+func (t *tally) flush() { _ = t.w.Flush() }
+
+func (t *tally) count(r *row) {
+	t.rows, t.forecasts = t.rows+1, t.forecasts+int64(r.forecasts)
+	if r.stray {
+		t.total[stray]++
+		t.report(r, kindNames[stray], errors.New("the row that was waiting does not agree with this one, and is dropped"))
+	}
+	if r.fault == nil {
+		t.endRun()
+		return
+	}
+	name, unknown := errors.AsType[unknownSeries](r.fault)
+	switch {
+	case unknown:
+		t.fail(r, string(name))
+	case r.series != nil && r.series.broken != nil:
+		t.fail(r, r.series.name)
+	case errors.Is(r.fault, errWaiting):
+		t.report(r, "note", r.fault)
+	case errors.Is(r.fault, model.ErrRepeated), errors.Is(r.fault, errReplayed):
+		t.refuse(r, repeated)
+	case errors.Is(r.fault, model.ErrLate):
+		t.refuse(r, late)
+	case errors.Is(r.fault, model.ErrOffGrid):
+		t.refuse(r, offGrid)
+	case errors.Is(r.fault, errStray):
+		t.refuse(r, stray)
+	default:
+		t.refuse(r, malformed)
+	}
+}
+
+// fail reports a series without a model, once.
+func (t *tally) fail(r *row, name string) {
+	if t.total[noModel]++; !t.failed[name] && len(t.failed) < maxUnknown {
+		t.failed[name] = true
+		fmt.Fprintf(t.w, "line %d: series %.200q is left out: %v\n", r.line, name, r.fault)
+	}
+}
+
+// refuse reports a row. Of a long run of them, such as a replay, it gives the first and then the count.
+func (t *tally) refuse(r *row, kind int) {
+	t.total[kind]++
+	t.inRun, t.line = true, r.line
+	if t.run[kind]++; t.run[kind] <= maxRun {
+		t.report(r, kindNames[kind], r.fault)
+	}
+	if t.run[kind] == maxRun+1 {
+		fmt.Fprintf(t.w, "line %d: %s: more like these are only counted, until a row is taken\n", r.line, kindNames[kind])
+	}
+}
+
+func (t *tally) endRun() {
+	if !t.inRun {
+		return
+	}
+	for kind, n := range t.run {
+		if n > maxRun {
+			fmt.Fprintf(t.w, "up to line %d: %s: %d more\n", t.line, kindNames[kind], n-maxRun)
+		}
+	}
+	t.inRun, t.run = false, [kinds]int64{}
+}
+
+func (t *tally) report(r *row, kind string, why error) {
+	fmt.Fprintf(t.w, "line %d", r.line)
+	if r.series != nil {
+		if r.series.name != "" {
+			fmt.Fprintf(t.w, ", series %.200q", r.series.name)
+		}
+		fmt.Fprintf(t.w, ", %s", time.Unix(r.stamp.Unix, 0).In(time.FixedZone("", int(r.stamp.Offset))).Format(r.stamp.Style.Layout()))
+	}
+	fmt.Fprintf(t.w, ": %s: %v\n", kind, why)
+}
+
+// conclude writes the counts. It is an error if a series was left out.
+func (t *tally) conclude(all []*series) error {
+	t.endRun()
+	var counts []string
+	for kind, n := range t.total {
+		if n > 0 || kind <= repeated {
+			counts = append(counts, fmt.Sprint(n, " ", kindNames[kind]))
+		}
+	}
+	waiting := 0
+	for _, s := range all {
+		if s.waiting != nil {
+			waiting++
+		}
+	}
+	if waiting > 0 {
+		counts = append(counts, fmt.Sprint(waiting, " far ahead and still waiting"))
+	}
+	fmt.Fprintf(t.w, "%d rows, %d forecasts; %s\n", t.rows, t.forecasts, strings.Join(counts, ", "))
+	if len(t.failed) == maxUnknown {
+		return fmt.Errorf("%d or more series were left out", maxUnknown)
+	}
+	if len(t.failed) > 0 {
+		return fmt.Errorf("%d series left out; the forecasts are those of the others", len(t.failed))
+	}
+	return nil
+}
