@@ -32,6 +32,7 @@ type recordHead struct {
 	Known, Changes, Strays, WaitingValues uint32
 	WaitingAt                             int64
 	WaitingOffset                         int32
+	Blank                                 int64
 }
 
 // save writes a checkpoint. The forecasts of all rows so far must have been written.
@@ -63,7 +64,8 @@ func (e *engine) writeCheckpoint(file io.Writer) (err error) {
 func (s *series) appendRecord(b []byte) (_ []byte, err error) {
 	waiting := cmp.Or(s.waiting, new(point))
 	head := recordHead{
-		uint32(len(s.known)), uint32(len(s.days.changes)), uint32(len(s.strays)), uint32(len(waiting.values)), waiting.at, waiting.offset,
+		uint32(len(s.known)), uint32(len(s.days.changes)), uint32(len(s.strays)), uint32(len(waiting.values)),
+		waiting.at, waiting.offset, s.blank,
 	}
 	for _, part := range []any{head, s.known, s.days.changes, s.strays, waiting.values} {
 		if b, err = binary.Append(b, binary.LittleEndian, part); err != nil {
@@ -145,7 +147,7 @@ func (s *series) restore(cfg *Config, record []byte) error {
 			return errRecord
 		}
 	}
-	if head.WaitingValues > 0 {
+	if s.blank = head.Blank; head.WaitingValues > 0 {
 		s.waiting = &waiting
 	}
 	s.stream, err = m.RestoreStream(record[n:], s.days.calendar(cfg.Holidays))

@@ -125,7 +125,7 @@ func texts(fields [][]byte) (texts []string) {
 // newLayout finds the columns in a header. Values may be absent unless all is set.
 func (p *parser) newLayout(header []string, all bool) *layout {
 	l, others := &layout{fields: len(header)}, slices.Clone(header)
-	var lacking error
+	var lacking []string
 	find := func(name string, needed bool) int {
 		if name == "" {
 			return -1
@@ -137,8 +137,8 @@ func (p *parser) newLayout(header []string, all bool) *layout {
 			return i
 		case l.err == nil && (needed || len(cell.Matches(header, name)) > 0):
 			l.err = err
-		case lacking == nil:
-			lacking = err
+		default:
+			lacking = append(lacking, name)
 		}
 		return -1
 	}
@@ -160,9 +160,9 @@ func (p *parser) newLayout(header []string, all bool) *layout {
 	}
 	_, utc := input.TimeColumn(header[l.time[0]:][:1])
 	l.utc = utc || p.cfg.Read.UTC
-	if lacking != nil && !p.warned && strings.Join(others, "") != "" { // A key may be misspelt.
+	if others = slices.DeleteFunc(others, func(name string) bool { return name == "" }); lacking != nil && len(others) > 0 && !p.warned {
 		p.warned = true
-		fmt.Fprintf(p.notes, "note: a key that a row lacks counts as a missing value: %v\n", lacking)
+		fmt.Fprintf(p.notes, "note: a row lacks the keys %q and has %.80q, which are not used: is one misspelt?\n", lacking, others[:min(len(others), 20)])
 	}
 	return l
 }

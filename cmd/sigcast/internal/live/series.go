@@ -45,6 +45,7 @@ type series struct {
 
 	known   []reading // the newest of each covariate
 	days    timeline
+	blank   int64  // the newest row that had no values
 	waiting *point // far ahead
 	strays  []mark // points that waited in vain, kept so that a replay refuses them too
 
@@ -103,6 +104,7 @@ func (s *series) load(cfg *Config) (*model.Model, error) {
 		return nil, errors.New("the model's covariates are not those of its fleet")
 	}
 	s.clock, s.step, s.last = info.Meta["clock"], int64(info.Step/time.Second), info.End.Unix()
+	s.blank = s.last
 	delay := s.step * int64(info.Delay)
 	s.jump, s.hold = max(maxJump, maxJumpSteps*s.step, delay), s.step*int64(cfg.Read.GapSteps(info.Step))
 	s.days = timeline{zone: cfg.Read.Zone.Location(), wall: s.clock == "wall", keep: delay + keepDays*cell.Day}
@@ -152,9 +154,10 @@ func (s *series) take(w *worker, st cell.Stamp, values []float64) (stray bool, e
 		}
 		return false, err
 	case len(s.known) > 0 && math.IsNaN(values[actualAt]) && !slices.ContainsFunc(values[covariatesAt:], isNumber):
-		if !far { // Its values may yet come.
+		if !far && p.at > s.blank { // Its values may yet come, so it only tells of the calendar.
 			s.days.record(p)
 		}
+		s.blank = max(s.blank, p.at)
 		return false, nil
 	case s.waiting == nil:
 	case p.is(s.waiting.mark()):
