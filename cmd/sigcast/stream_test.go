@@ -147,10 +147,20 @@ func TestKillAtAnyMoment(t *testing.T) {
 			for i, line := range s.want {
 				index[line] = i
 			}
-			written, saved, kills := 0, 0, 0 // rows
-			for ; written < len(s.rows)-200; kills++ {
+			var written, saved, kills int // the first two in rows
+			start := time.Now()
+			s.succeed(serve, s.rows[:3])
+			written, saved = 3, 3
+			life := time.Since(start) // so that kills fall in every phase, however fast the machine is
+			for ; kills < map[string]int{"paper": 30, "light": 15, "auto": 4}[kind] || saved == 3; kills++ {
+				if kills > 100 {
+					t.Fatal("no checkpoint outlived a kill")
+				}
+				if saved == 3 {
+					life += life / 4
+				}
 				from := random.IntN(saved + 1)
-				got := s.runAndKill(from, written, time.Duration(random.IntN(12_000))*time.Microsecond)
+				got := s.runAndKill(from, written, time.Duration(2*random.Float64()*float64(life)))
 				if len(got) == 0 {
 					continue
 				}
@@ -168,16 +178,15 @@ func TestKillAtAnyMoment(t *testing.T) {
 			if first := len(s.want) - len(got); first < saved || first > written || !slices.Equal(got, s.want[first:]) {
 				t.Errorf("the last run gave the wrong forecasts, from %d", first)
 			}
-			if files, _ := os.ReadDir(s.dir); len(files) > 4 || saved == 0 {
-				t.Errorf("after %d kills, %d rows were saved and the files are %v", kills, saved, files)
+			if files, _ := os.ReadDir(s.dir); len(files) != 3 {
+				t.Errorf("after %d kills the files are %v", kills, files)
 			}
-			t.Logf("%d kills", kills)
 		})
 	}
 }
 
 // runAndKill replays rows from one on, drips those after the replay, and kills
-// the process a while after its first output, or at times before.
+// the process after a while.
 func (s *service) runAndKill(from, replayTo int, after time.Duration) []string {
 	s.Helper()
 	cmd := s.command(serve+" --checkpoint-every 0", nil)
@@ -190,27 +199,19 @@ func (s *service) runAndKill(from, replayTo int, after time.Duration) []string {
 	var feeding sync.WaitGroup
 	feeding.Go(func() {
 		_, err := io.WriteString(stdin, s.header+strings.Join(s.rows[from:replayTo], ""))
-		for rows := range slices.Chunk(s.rows[replayTo:min(replayTo+150, len(s.rows))], 10) {
-			if time.Sleep(after / 10); err == nil {
+		for rows := range slices.Chunk(s.rows[replayTo:min(replayTo+60, len(s.rows))], 5) {
+			if time.Sleep(after / 12); err == nil {
 				_, err = io.WriteString(stdin, strings.Join(rows, ""))
 			}
 		}
 	})
-	lines := bufio.NewReader(stdout)
-	if after%(8*time.Microsecond) != 0 {
-		_, _ = lines.Peek(1) // An early end shows below.
-	}
-	time.AfterFunc(3*after, func() { _ = cmd.Process.Kill() })
-	out, _ := io.ReadAll(lines)
+	time.AfterFunc(after, func() { _ = cmd.Process.Kill() })
+	out, _ := io.ReadAll(stdout)
 	_ = cmd.Wait()
 	if feeding.Wait(); cmd.ProcessState.Exited() {
 		s.Fatalf("the stream ended by itself: %s", cmd.Stderr)
 	}
-	got := forecastLines(out)
-	if n := len(got); n > 0 && !strings.HasSuffix(got[n-1], "\n") {
-		return got[:n-1]
-	}
-	return got
+	return forecastLines(out)
 }
 
 func TestSignalsWriteACheckpoint(t *testing.T) {

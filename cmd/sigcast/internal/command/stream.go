@@ -117,7 +117,7 @@ func (s *streamFlags) serve(cmd *cobra.Command, models live.Models, info model.I
 	reportBrokenPipes()
 	return live.Run(cmd.Context(), live.Config{
 		Models: models, Series: s.fleet.column, Target: s.data.target, Covariates: s.data.covariates,
-		Holidays: s.data.holidays, Read: s.data.read, Intervals: info.Level != 0, Format: live.Format(s.format),
-		Threads: s.fleet.threads, State: s.state, Every: s.every,
+		Holidays: s.data.holidays, Read: s.data.read, Kind: info.Kind, Intervals: info.Level != 0,
+		Format: live.Format(s.format), Threads: s.fleet.threads, State: s.state, Every: s.every,
 	}, cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr())
 }

@@ -57,7 +57,7 @@ type worker struct {
 }
 
 func newEngine(cfg *Config, out, notes io.Writer) *engine {
-	e := &engine{cfg: cfg, sink: newSink(out), tally: newTally(notes), byName: map[string]*series{}}
+	e := &engine{cfg: cfg, sink: newSink(out), tally: newTally(notes), byName: map[string]*series{}, latest: new(series)}
 	e.parser = newParser(cfg, e.tally.w)
 	for range cfg.Threads {
 		e.workers = append(e.workers, &worker{covariates: make([]float64, len(cfg.Covariates))})
@@ -130,9 +130,11 @@ func (e *engine) add(line []byte) {
 	s.lastRow = int32(at)
 }
 
+// find returns the series of a name. Series mostly come in the order they came in before.
 func (e *engine) find(name []byte) (*series, error) {
-	if e.latest != nil && e.latest.name == string(name) {
-		return e.latest, nil
+	if s := e.latest.follower; s != nil && s.name == string(name) {
+		e.latest = s
+		return s, nil
 	}
 	s := e.byName[string(name)]
 	if s == nil {
@@ -142,7 +144,7 @@ func (e *engine) find(name []byte) (*series, error) {
 		s = &series{name: string(name)}
 		e.enrol(s)
 	}
-	e.latest = s
+	e.latest.follower, e.latest = s, s
 	return s, nil
 }
 

@@ -10,7 +10,8 @@ import (
 
 const (
 	chunkSize = 64 << 10
-	maxChunks = 16      // in a batch
+	minChunks = 2 // read ahead, and so in a batch
+	maxChunks = 128
 	maxLine   = 1 << 20 // bytes
 
 	// A signal sent to a whole pipeline also cuts the producer's last line
@@ -22,6 +23,7 @@ const (
 type feed struct {
 	chunks chan chunk
 	free   chan []byte
+	ahead  int // chunks that there are buffers for
 	buf    []byte
 	used   int   // of buf, by the last batch
 	err    error // that ended the input
@@ -34,9 +36,7 @@ type chunk struct {
 
 func newFeed(ctx context.Context, r io.Reader) *feed {
 	f := &feed{chunks: make(chan chunk, maxChunks), free: make(chan []byte, maxChunks)}
-	for range maxChunks {
-		f.free <- make([]byte, chunkSize)
-	}
+	f.readAhead(minChunks * chunkSize)
 	go func() {
 		for err := error(nil); err == nil; {
 			select {
@@ -50,6 +50,13 @@ func newFeed(ctx context.Context, r io.Reader) *feed {
 		}
 	}()
 	return f
+}
+
+// readAhead lets batches grow to about size bytes, where the input is that far ahead.
+func (f *feed) readAhead(size int64) {
+	for ; f.ahead < maxChunks && int64(f.ahead)*chunkSize < size; f.ahead++ {
+		f.free <- make([]byte, chunkSize)
+	}
 }
 
 // lines returns the lines that c and any chunks behind it complete, without

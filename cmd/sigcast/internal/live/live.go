@@ -69,12 +69,23 @@ type Config struct {
 	Covariates []string
 	Holidays   calendar.Holidays
 	Read       input.Options // of which Time, Zone, UTC, Dates, Decimal, Missing and MaxGap apply
-	Intervals  bool          // the models have them
-	Format     Format        // of the output; "" follows the input
-	Threads    int           // at least 1
+	Kind       model.Kind
+	Intervals  bool   // the models have them
+	Format     Format // of the output; "" follows the input
+	Threads    int    // at least 1
 
 	State string        // the checkpoint's path; "" for none
 	Every time.Duration // the longest that a row waits for a checkpoint to start
+}
+
+// backlog returns how many bytes of input a batch may have for each series. A
+// row of the paper's model costs less than fetching the series' state into the
+// cache, so that model gains from taking many at a time.
+func (c *Config) backlog() int64 {
+	if c.Kind == model.Paper {
+		return 4096
+	}
+	return 512
 }
 
 // Run forecasts the rows of in until it ends or ctx is done, neither of which is
@@ -118,6 +129,7 @@ func (e *engine) serve(ctx context.Context, f *feed) error {
 			if err := e.process(f.lines(ctx, c)); err != nil {
 				return err
 			}
+			f.readAhead(int64(len(e.all)) * e.cfg.backlog())
 			if due == nil && e.state != nil {
 				due = time.After(e.cfg.Every)
 			}

@@ -33,7 +33,12 @@ var (
 // A series is a model's stream and what stands between it and the rows. Times
 // are in seconds, on the model's scale.
 type series struct {
-	name   string
+	// What the engine needs for every row comes first, in one cache line.
+	name              string
+	follower          *series // of this one's last row
+	inBatch           bool
+	firstRow, lastRow int32
+
 	label  []byte        // the name as the output has it
 	stream *model.Stream // nil until its first row
 	broken error         // why it has no stream
@@ -50,9 +55,6 @@ type series struct {
 	strays  []mark // points that waited in vain, kept so that a replay refuses them too
 
 	resumed bool // from a checkpoint, and no newer row has come
-
-	inBatch           bool
-	firstRow, lastRow int32
 }
 
 type reading struct {
