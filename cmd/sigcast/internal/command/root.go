@@ -65,6 +65,7 @@ Results go to standard output and messages to standard error. The exit status is
 		newFeatures(),
 		newFit(),
 		newInfo(),
+		newPaper(),
 		newPredict(),
 		newPrepare(),
 		newStream(),
