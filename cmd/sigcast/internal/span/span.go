@@ -52,7 +52,8 @@ func Parse(text string) (Span, error) {
 	for rest != "" {
 		afterNumber := strings.TrimLeft(rest, "0123456789.")
 		afterUnit := strings.TrimLeft(afterNumber, "abcdefghijklmnopqrstuvwxyz")
-		x, err := strconv.ParseFloat(rest[:len(rest)-len(afterNumber)], 64)
+		number := rest[:len(rest)-len(afterNumber)]
+		x, err := strconv.ParseFloat(number, 64)
 		unit, ok := units[afterNumber[:len(afterNumber)-len(afterUnit)]]
 		if err != nil || !ok {
 			return Span{}, errSyntax
@@ -60,7 +61,10 @@ func Parse(text string) (Span, error) {
 		if x*float64(unit)+float64(total) > float64(250*365*Day) {
 			return Span{}, errors.New("longer than 250 years")
 		}
-		whole, fraction := math.Modf(x)
+		// Read apart, since x has too few digits for nanoseconds.
+		before, after, _ := strings.Cut(number, ".")
+		whole, _ := strconv.ParseInt("0"+before, 10, 64)
+		fraction, _ := strconv.ParseFloat("0."+after, 64)
 		total += time.Duration(whole)*unit + time.Duration(math.Round(fraction*float64(unit)))
 		rest = afterUnit
 	}
