@@ -80,9 +80,6 @@ var avx2Set = kernelSet{
 	},
 }
 
-// avx2Lanes numbers the lanes, to make a tail's mask.
-var avx2Lanes = [4]int64{0, 1, 2, 3}
-
 // avx2AddScaled is addScaled.
 //
 //go:noescape

@@ -52,13 +52,46 @@ loop3:
 skip4:
 	CMPQ DX, $1
 	JLT skip5
-	VMOVQ DX, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	VMASKMOVPD (BX), Y14, Y1
-	VMASKMOVPD (CX), Y14, Y2
+	CMPQ DX, $2
+	JLT one6
+	JEQ two7
+	VMOVUPD (BX), X1
+	VMOVSD 16(BX), X15
+	VINSERTF128 $1, X15, Y1, Y1
+	JMP done8
+two7:
+	VMOVUPD (BX), X1
+	JMP done8
+one6:
+	VMOVSD (BX), X1
+done8:
+	CMPQ DX, $2
+	JLT one9
+	JEQ two10
+	VMOVUPD (CX), X2
+	VMOVSD 16(CX), X15
+	VINSERTF128 $1, X15, Y2, Y2
+	JMP done11
+two10:
+	VMOVUPD (CX), X2
+	JMP done11
+one9:
+	VMOVSD (CX), X2
+done11:
 	VFMADD231PD Y2, Y0, Y1
-	VMASKMOVPD Y1, Y14, (AX)
+	CMPQ DX, $2
+	JLT one12
+	JEQ two13
+	VMOVUPD X1, (AX)
+	VEXTRACTF128 $1, Y1, X15
+	VMOVSD X15, 16(AX)
+	JMP done14
+two13:
+	VMOVUPD X1, (AX)
+	JMP done14
+one12:
+	VMOVSD X1, (AX)
+done14:
 skip5:
 	VZEROUPPER
 	RET
@@ -105,11 +138,32 @@ loop3:
 skip4:
 	CMPQ CX, $1
 	JLT skip5
-	VMOVQ CX, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	VMASKMOVPD (AX), Y14, Y4
-	VMASKMOVPD (BX), Y14, Y5
+	CMPQ CX, $2
+	JLT one6
+	JEQ two7
+	VMOVUPD (AX), X4
+	VMOVSD 16(AX), X15
+	VINSERTF128 $1, X15, Y4, Y4
+	JMP done8
+two7:
+	VMOVUPD (AX), X4
+	JMP done8
+one6:
+	VMOVSD (AX), X4
+done8:
+	CMPQ CX, $2
+	JLT one9
+	JEQ two10
+	VMOVUPD (BX), X5
+	VMOVSD 16(BX), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done11
+two10:
+	VMOVUPD (BX), X5
+	JMP done11
+one9:
+	VMOVSD (BX), X5
+done11:
 	VFMADD231PD Y5, Y4, Y0
 skip5:
 	VADDPD Y1, Y0, Y0
@@ -366,16 +420,25 @@ TEXT ·avx2GramEdge(SB), NOSPLIT, $0-48
 	MOVQ stride+32(FP), DX
 	SHLQ $3, DX
 	MOVQ n+40(FP), SI
-	VMOVQ SI, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	MOVQ rows+24(FP), DI
 loop1:
-	VMASKMOVPD (CX), Y14, Y4
+	CMPQ SI, $2
+	JLT one2
+	JEQ two3
+	VMOVUPD (CX), X4
+	VMOVSD 16(CX), X15
+	VINSERTF128 $1, X15, Y4, Y4
+	JMP done4
+two3:
+	VMOVUPD (CX), X4
+	JMP done4
+one2:
+	VMOVSD (CX), X4
+done4:
 	VBROADCASTSD (BX), Y5
 	VFMADD231PD Y4, Y5, Y0
 	VBROADCASTSD 8(BX), Y5
@@ -388,21 +451,117 @@ loop1:
 	ADDQ DX, CX
 	DECQ DI
 	JNZ loop1
-	VMASKMOVPD (AX), Y14, Y5
+	CMPQ SI, $2
+	JLT one5
+	JEQ two6
+	VMOVUPD (AX), X5
+	VMOVSD 16(AX), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done7
+two6:
+	VMOVUPD (AX), X5
+	JMP done7
+one5:
+	VMOVSD (AX), X5
+done7:
 	VADDPD Y0, Y5, Y5
-	VMASKMOVPD Y5, Y14, (AX)
+	CMPQ SI, $2
+	JLT one8
+	JEQ two9
+	VMOVUPD X5, (AX)
+	VEXTRACTF128 $1, Y5, X15
+	VMOVSD X15, 16(AX)
+	JMP done10
+two9:
+	VMOVUPD X5, (AX)
+	JMP done10
+one8:
+	VMOVSD X5, (AX)
+done10:
 	ADDQ DX, AX
-	VMASKMOVPD (AX), Y14, Y5
+	CMPQ SI, $2
+	JLT one11
+	JEQ two12
+	VMOVUPD (AX), X5
+	VMOVSD 16(AX), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done13
+two12:
+	VMOVUPD (AX), X5
+	JMP done13
+one11:
+	VMOVSD (AX), X5
+done13:
 	VADDPD Y1, Y5, Y5
-	VMASKMOVPD Y5, Y14, (AX)
+	CMPQ SI, $2
+	JLT one14
+	JEQ two15
+	VMOVUPD X5, (AX)
+	VEXTRACTF128 $1, Y5, X15
+	VMOVSD X15, 16(AX)
+	JMP done16
+two15:
+	VMOVUPD X5, (AX)
+	JMP done16
+one14:
+	VMOVSD X5, (AX)
+done16:
 	ADDQ DX, AX
-	VMASKMOVPD (AX), Y14, Y5
+	CMPQ SI, $2
+	JLT one17
+	JEQ two18
+	VMOVUPD (AX), X5
+	VMOVSD 16(AX), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done19
+two18:
+	VMOVUPD (AX), X5
+	JMP done19
+one17:
+	VMOVSD (AX), X5
+done19:
 	VADDPD Y2, Y5, Y5
-	VMASKMOVPD Y5, Y14, (AX)
+	CMPQ SI, $2
+	JLT one20
+	JEQ two21
+	VMOVUPD X5, (AX)
+	VEXTRACTF128 $1, Y5, X15
+	VMOVSD X15, 16(AX)
+	JMP done22
+two21:
+	VMOVUPD X5, (AX)
+	JMP done22
+one20:
+	VMOVSD X5, (AX)
+done22:
 	ADDQ DX, AX
-	VMASKMOVPD (AX), Y14, Y5
+	CMPQ SI, $2
+	JLT one23
+	JEQ two24
+	VMOVUPD (AX), X5
+	VMOVSD 16(AX), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done25
+two24:
+	VMOVUPD (AX), X5
+	JMP done25
+one23:
+	VMOVSD (AX), X5
+done25:
 	VADDPD Y3, Y5, Y5
-	VMASKMOVPD Y5, Y14, (AX)
+	CMPQ SI, $2
+	JLT one26
+	JEQ two27
+	VMOVUPD X5, (AX)
+	VEXTRACTF128 $1, Y5, X15
+	VMOVSD X15, 16(AX)
+	JMP done28
+two27:
+	VMOVUPD X5, (AX)
+	JMP done28
+one26:
+	VMOVSD X5, (AX)
+done28:
 	ADDQ DX, AX
 	VZEROUPPER
 	RET
@@ -415,22 +574,55 @@ TEXT ·avx2GramCorner(SB), NOSPLIT, $0-48
 	MOVQ stride+32(FP), DX
 	SHLQ $3, DX
 	MOVQ n+40(FP), SI
-	VMOVQ SI, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
 	VXORPD Y0, Y0, Y0
 	MOVQ rows+24(FP), DI
 loop1:
-	VMASKMOVPD (CX), Y14, Y1
+	CMPQ SI, $2
+	JLT one2
+	JEQ two3
+	VMOVUPD (CX), X1
+	VMOVSD 16(CX), X15
+	VINSERTF128 $1, X15, Y1, Y1
+	JMP done4
+two3:
+	VMOVUPD (CX), X1
+	JMP done4
+one2:
+	VMOVSD (CX), X1
+done4:
 	VBROADCASTSD (BX), Y2
 	VFMADD231PD Y1, Y2, Y0
 	ADDQ DX, BX
 	ADDQ DX, CX
 	DECQ DI
 	JNZ loop1
-	VMASKMOVPD (AX), Y14, Y2
+	CMPQ SI, $2
+	JLT one5
+	JEQ two6
+	VMOVUPD (AX), X2
+	VMOVSD 16(AX), X15
+	VINSERTF128 $1, X15, Y2, Y2
+	JMP done7
+two6:
+	VMOVUPD (AX), X2
+	JMP done7
+one5:
+	VMOVSD (AX), X2
+done7:
 	VADDPD Y0, Y2, Y2
-	VMASKMOVPD Y2, Y14, (AX)
+	CMPQ SI, $2
+	JLT one8
+	JEQ two9
+	VMOVUPD X2, (AX)
+	VEXTRACTF128 $1, Y2, X15
+	VMOVSD X15, 16(AX)
+	JMP done10
+two9:
+	VMOVUPD X2, (AX)
+	JMP done10
+one8:
+	VMOVSD X2, (AX)
+done10:
 	ADDQ DX, AX
 	VZEROUPPER
 	RET
@@ -699,20 +891,41 @@ loop1:
 	VADDPD Y5, Y0, Y0
 	JMP done2
 skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
 	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
+	CMPQ R8, $2
+	JLT one4
+	JEQ two5
+	VMOVUPD (R10)(DI*1), X0
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y0, Y0
+	JMP done6
+two5:
+	VMOVUPD (R10)(DI*1), X0
+	JMP done6
+one4:
+	VMOVSD (R10)(DI*1), X0
+done6:
 	MOVQ passArgs_y(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one7
+	JEQ two8
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done9
+two8:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done9
+one7:
+	VMOVSD (R10)(DI*1), X5
+done9:
 	VADDPD Y5, Y0, Y0
 done2:
 	// broadcast terms
 	MOVQ pass_broadcast(BX), R9
 	CMPQ R9, $1
-	JLT skip4
-loop5:
+	JLT skip10
+loop11:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -726,13 +939,13 @@ loop5:
 	VFMADD231PD Y15, Y4, Y0
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop5
-skip4:
+	JNZ loop11
+skip10:
 	// permuted terms
 	MOVQ pass_permuted(BX), R9
 	CMPQ R9, $1
-	JLT skip6
-loop7:
+	JLT skip12
+loop13:
 	MOVQ passArgs_tile(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -749,13 +962,13 @@ loop7:
 	VFMADD231PD Y5, Y4, Y0
 	ADDQ $16, DX
 	DECQ R9
-	JNZ loop7
-skip6:
+	JNZ loop13
+skip12:
 	// lane terms
 	MOVQ pass_lane(BX), R9
 	CMPQ R9, $1
-	JLT skip8
-loop9:
+	JLT skip14
+loop15:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -768,20 +981,29 @@ loop9:
 	VFMADD231PD (R10)(R11*1), Y4, Y0
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop9
-skip8:
+	JNZ loop15
+skip14:
 	CMPQ R8, $4
-	JLT skip11
+	JLT skip17
 	MOVQ passArgs_dst(AX), R10
 	VMOVUPD Y0, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
+	JMP done16
+skip17:
 	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
-done10:
+	CMPQ R8, $2
+	JLT one18
+	JEQ two19
+	VMOVUPD X0, (R10)(DI*1)
+	VEXTRACTF128 $1, Y0, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done20
+two19:
+	VMOVUPD X0, (R10)(DI*1)
+	JMP done20
+one18:
+	VMOVSD X0, (R10)(DI*1)
+done20:
+done16:
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER
@@ -817,25 +1039,70 @@ loop1:
 	VADDPD Y5, Y1, Y1
 	JMP done2
 skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
 	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
+	CMPQ R8, $2
+	JLT one4
+	JEQ two5
+	VMOVUPD (R10)(DI*1), X0
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y0, Y0
+	JMP done6
+two5:
+	VMOVUPD (R10)(DI*1), X0
+	JMP done6
+one4:
+	VMOVSD (R10)(DI*1), X0
+done6:
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y1
+	CMPQ R8, $2
+	JLT one7
+	JEQ two8
+	VMOVUPD (R10)(DI*1), X1
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y1, Y1
+	JMP done9
+two8:
+	VMOVUPD (R10)(DI*1), X1
+	JMP done9
+one7:
+	VMOVSD (R10)(DI*1), X1
+done9:
 	MOVQ passArgs_y(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one10
+	JEQ two11
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done12
+two11:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done12
+one10:
+	VMOVSD (R10)(DI*1), X5
+done12:
 	VADDPD Y5, Y0, Y0
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one13
+	JEQ two14
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done15
+two14:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done15
+one13:
+	VMOVSD (R10)(DI*1), X5
+done15:
 	VADDPD Y5, Y1, Y1
 done2:
 	// broadcast terms
 	MOVQ pass_broadcast(BX), R9
 	CMPQ R9, $1
-	JLT skip4
-loop5:
+	JLT skip16
+loop17:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -852,13 +1119,13 @@ loop5:
 	VFMADD231PD Y15, Y4, Y1
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop5
-skip4:
+	JNZ loop17
+skip16:
 	// permuted terms
 	MOVQ pass_permuted(BX), R9
 	CMPQ R9, $1
-	JLT skip6
-loop7:
+	JLT skip18
+loop19:
 	MOVQ passArgs_tile(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -878,13 +1145,13 @@ loop7:
 	VFMADD231PD Y5, Y4, Y1
 	ADDQ $16, DX
 	DECQ R9
-	JNZ loop7
-skip6:
+	JNZ loop19
+skip18:
 	// lane terms
 	MOVQ pass_lane(BX), R9
 	CMPQ R9, $1
-	JLT skip8
-loop9:
+	JLT skip20
+loop21:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -899,24 +1166,45 @@ loop9:
 	VFMADD231PD (R10)(R11*1), Y4, Y1
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop9
-skip8:
+	JNZ loop21
+skip20:
 	CMPQ R8, $4
-	JLT skip11
+	JLT skip23
 	MOVQ passArgs_dst(AX), R10
 	VMOVUPD Y0, (R10)(DI*1)
 	ADDQ SI, R10
 	VMOVUPD Y1, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
+	JMP done22
+skip23:
 	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
+	CMPQ R8, $2
+	JLT one24
+	JEQ two25
+	VMOVUPD X0, (R10)(DI*1)
+	VEXTRACTF128 $1, Y0, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done26
+two25:
+	VMOVUPD X0, (R10)(DI*1)
+	JMP done26
+one24:
+	VMOVSD X0, (R10)(DI*1)
+done26:
 	ADDQ SI, R10
-	VMASKMOVPD Y1, Y14, (R10)(DI*1)
-done10:
+	CMPQ R8, $2
+	JLT one27
+	JEQ two28
+	VMOVUPD X1, (R10)(DI*1)
+	VEXTRACTF128 $1, Y1, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done29
+two28:
+	VMOVUPD X1, (R10)(DI*1)
+	JMP done29
+one27:
+	VMOVSD X1, (R10)(DI*1)
+done29:
+done22:
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER
@@ -957,30 +1245,99 @@ loop1:
 	VADDPD Y5, Y2, Y2
 	JMP done2
 skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
 	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
+	CMPQ R8, $2
+	JLT one4
+	JEQ two5
+	VMOVUPD (R10)(DI*1), X0
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y0, Y0
+	JMP done6
+two5:
+	VMOVUPD (R10)(DI*1), X0
+	JMP done6
+one4:
+	VMOVSD (R10)(DI*1), X0
+done6:
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y1
+	CMPQ R8, $2
+	JLT one7
+	JEQ two8
+	VMOVUPD (R10)(DI*1), X1
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y1, Y1
+	JMP done9
+two8:
+	VMOVUPD (R10)(DI*1), X1
+	JMP done9
+one7:
+	VMOVSD (R10)(DI*1), X1
+done9:
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y2
+	CMPQ R8, $2
+	JLT one10
+	JEQ two11
+	VMOVUPD (R10)(DI*1), X2
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y2, Y2
+	JMP done12
+two11:
+	VMOVUPD (R10)(DI*1), X2
+	JMP done12
+one10:
+	VMOVSD (R10)(DI*1), X2
+done12:
 	MOVQ passArgs_y(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one13
+	JEQ two14
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done15
+two14:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done15
+one13:
+	VMOVSD (R10)(DI*1), X5
+done15:
 	VADDPD Y5, Y0, Y0
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one16
+	JEQ two17
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done18
+two17:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done18
+one16:
+	VMOVSD (R10)(DI*1), X5
+done18:
 	VADDPD Y5, Y1, Y1
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one19
+	JEQ two20
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done21
+two20:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done21
+one19:
+	VMOVSD (R10)(DI*1), X5
+done21:
 	VADDPD Y5, Y2, Y2
 done2:
 	// broadcast terms
 	MOVQ pass_broadcast(BX), R9
 	CMPQ R9, $1
-	JLT skip4
-loop5:
+	JLT skip22
+loop23:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -1000,13 +1357,13 @@ loop5:
 	VFMADD231PD Y15, Y4, Y2
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop5
-skip4:
+	JNZ loop23
+skip22:
 	// permuted terms
 	MOVQ pass_permuted(BX), R9
 	CMPQ R9, $1
-	JLT skip6
-loop7:
+	JLT skip24
+loop25:
 	MOVQ passArgs_tile(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -1029,13 +1386,13 @@ loop7:
 	VFMADD231PD Y5, Y4, Y2
 	ADDQ $16, DX
 	DECQ R9
-	JNZ loop7
-skip6:
+	JNZ loop25
+skip24:
 	// lane terms
 	MOVQ pass_lane(BX), R9
 	CMPQ R9, $1
-	JLT skip8
-loop9:
+	JLT skip26
+loop27:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -1052,28 +1409,61 @@ loop9:
 	VFMADD231PD (R10)(R11*1), Y4, Y2
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop9
-skip8:
+	JNZ loop27
+skip26:
 	CMPQ R8, $4
-	JLT skip11
+	JLT skip29
 	MOVQ passArgs_dst(AX), R10
 	VMOVUPD Y0, (R10)(DI*1)
 	ADDQ SI, R10
 	VMOVUPD Y1, (R10)(DI*1)
 	ADDQ SI, R10
 	VMOVUPD Y2, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
+	JMP done28
+skip29:
 	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
+	CMPQ R8, $2
+	JLT one30
+	JEQ two31
+	VMOVUPD X0, (R10)(DI*1)
+	VEXTRACTF128 $1, Y0, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done32
+two31:
+	VMOVUPD X0, (R10)(DI*1)
+	JMP done32
+one30:
+	VMOVSD X0, (R10)(DI*1)
+done32:
 	ADDQ SI, R10
-	VMASKMOVPD Y1, Y14, (R10)(DI*1)
+	CMPQ R8, $2
+	JLT one33
+	JEQ two34
+	VMOVUPD X1, (R10)(DI*1)
+	VEXTRACTF128 $1, Y1, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done35
+two34:
+	VMOVUPD X1, (R10)(DI*1)
+	JMP done35
+one33:
+	VMOVSD X1, (R10)(DI*1)
+done35:
 	ADDQ SI, R10
-	VMASKMOVPD Y2, Y14, (R10)(DI*1)
-done10:
+	CMPQ R8, $2
+	JLT one36
+	JEQ two37
+	VMOVUPD X2, (R10)(DI*1)
+	VEXTRACTF128 $1, Y2, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done38
+two37:
+	VMOVUPD X2, (R10)(DI*1)
+	JMP done38
+one36:
+	VMOVSD X2, (R10)(DI*1)
+done38:
+done28:
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER
@@ -1119,35 +1509,128 @@ loop1:
 	VADDPD Y5, Y3, Y3
 	JMP done2
 skip3:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
 	MOVQ passArgs_x(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y0
+	CMPQ R8, $2
+	JLT one4
+	JEQ two5
+	VMOVUPD (R10)(DI*1), X0
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y0, Y0
+	JMP done6
+two5:
+	VMOVUPD (R10)(DI*1), X0
+	JMP done6
+one4:
+	VMOVSD (R10)(DI*1), X0
+done6:
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y1
+	CMPQ R8, $2
+	JLT one7
+	JEQ two8
+	VMOVUPD (R10)(DI*1), X1
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y1, Y1
+	JMP done9
+two8:
+	VMOVUPD (R10)(DI*1), X1
+	JMP done9
+one7:
+	VMOVSD (R10)(DI*1), X1
+done9:
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y2
+	CMPQ R8, $2
+	JLT one10
+	JEQ two11
+	VMOVUPD (R10)(DI*1), X2
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y2, Y2
+	JMP done12
+two11:
+	VMOVUPD (R10)(DI*1), X2
+	JMP done12
+one10:
+	VMOVSD (R10)(DI*1), X2
+done12:
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y3
+	CMPQ R8, $2
+	JLT one13
+	JEQ two14
+	VMOVUPD (R10)(DI*1), X3
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y3, Y3
+	JMP done15
+two14:
+	VMOVUPD (R10)(DI*1), X3
+	JMP done15
+one13:
+	VMOVSD (R10)(DI*1), X3
+done15:
 	MOVQ passArgs_y(AX), R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one16
+	JEQ two17
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done18
+two17:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done18
+one16:
+	VMOVSD (R10)(DI*1), X5
+done18:
 	VADDPD Y5, Y0, Y0
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one19
+	JEQ two20
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done21
+two20:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done21
+one19:
+	VMOVSD (R10)(DI*1), X5
+done21:
 	VADDPD Y5, Y1, Y1
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one22
+	JEQ two23
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done24
+two23:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done24
+one22:
+	VMOVSD (R10)(DI*1), X5
+done24:
 	VADDPD Y5, Y2, Y2
 	ADDQ SI, R10
-	VMASKMOVPD (R10)(DI*1), Y14, Y5
+	CMPQ R8, $2
+	JLT one25
+	JEQ two26
+	VMOVUPD (R10)(DI*1), X5
+	VMOVSD 16(R10)(DI*1), X15
+	VINSERTF128 $1, X15, Y5, Y5
+	JMP done27
+two26:
+	VMOVUPD (R10)(DI*1), X5
+	JMP done27
+one25:
+	VMOVSD (R10)(DI*1), X5
+done27:
 	VADDPD Y5, Y3, Y3
 done2:
 	// broadcast terms
 	MOVQ pass_broadcast(BX), R9
 	CMPQ R9, $1
-	JLT skip4
-loop5:
+	JLT skip28
+loop29:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -1170,13 +1653,13 @@ loop5:
 	VFMADD231PD Y15, Y4, Y3
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop5
-skip4:
+	JNZ loop29
+skip28:
 	// permuted terms
 	MOVQ pass_permuted(BX), R9
 	CMPQ R9, $1
-	JLT skip6
-loop7:
+	JLT skip30
+loop31:
 	MOVQ passArgs_tile(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -1202,13 +1685,13 @@ loop7:
 	VFMADD231PD Y5, Y4, Y3
 	ADDQ $16, DX
 	DECQ R9
-	JNZ loop7
-skip6:
+	JNZ loop31
+skip30:
 	// lane terms
 	MOVQ pass_lane(BX), R9
 	CMPQ R9, $1
-	JLT skip8
-loop9:
+	JLT skip32
+loop33:
 	MOVQ passArgs_b(AX), R10
 	MOVL 8(DX), R11
 	VMOVUPD (R10)(R11*1), Y4
@@ -1227,10 +1710,10 @@ loop9:
 	VFMADD231PD (R10)(R11*1), Y4, Y3
 	ADDQ $12, DX
 	DECQ R9
-	JNZ loop9
-skip8:
+	JNZ loop33
+skip32:
 	CMPQ R8, $4
-	JLT skip11
+	JLT skip35
 	MOVQ passArgs_dst(AX), R10
 	VMOVUPD Y0, (R10)(DI*1)
 	ADDQ SI, R10
@@ -1239,20 +1722,65 @@ skip8:
 	VMOVUPD Y2, (R10)(DI*1)
 	ADDQ SI, R10
 	VMOVUPD Y3, (R10)(DI*1)
-	JMP done10
-skip11:
-	VMOVQ R8, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
+	JMP done34
+skip35:
 	MOVQ passArgs_dst(AX), R10
-	VMASKMOVPD Y0, Y14, (R10)(DI*1)
+	CMPQ R8, $2
+	JLT one36
+	JEQ two37
+	VMOVUPD X0, (R10)(DI*1)
+	VEXTRACTF128 $1, Y0, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done38
+two37:
+	VMOVUPD X0, (R10)(DI*1)
+	JMP done38
+one36:
+	VMOVSD X0, (R10)(DI*1)
+done38:
 	ADDQ SI, R10
-	VMASKMOVPD Y1, Y14, (R10)(DI*1)
+	CMPQ R8, $2
+	JLT one39
+	JEQ two40
+	VMOVUPD X1, (R10)(DI*1)
+	VEXTRACTF128 $1, Y1, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done41
+two40:
+	VMOVUPD X1, (R10)(DI*1)
+	JMP done41
+one39:
+	VMOVSD X1, (R10)(DI*1)
+done41:
 	ADDQ SI, R10
-	VMASKMOVPD Y2, Y14, (R10)(DI*1)
+	CMPQ R8, $2
+	JLT one42
+	JEQ two43
+	VMOVUPD X2, (R10)(DI*1)
+	VEXTRACTF128 $1, Y2, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done44
+two43:
+	VMOVUPD X2, (R10)(DI*1)
+	JMP done44
+one42:
+	VMOVSD X2, (R10)(DI*1)
+done44:
 	ADDQ SI, R10
-	VMASKMOVPD Y3, Y14, (R10)(DI*1)
-done10:
+	CMPQ R8, $2
+	JLT one45
+	JEQ two46
+	VMOVUPD X3, (R10)(DI*1)
+	VEXTRACTF128 $1, Y3, X15
+	VMOVSD X15, 16(R10)(DI*1)
+	JMP done47
+two46:
+	VMOVUPD X3, (R10)(DI*1)
+	JMP done47
+one45:
+	VMOVSD X3, (R10)(DI*1)
+done47:
+done34:
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER
@@ -1311,13 +1839,46 @@ loop4:
 skip5:
 	CMPQ SI, $1
 	JLT skip6
-	VMOVQ SI, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	VMASKMOVPD (BX), Y14, Y2
-	VMASKMOVPD (DX), Y14, Y3
+	CMPQ SI, $2
+	JLT one7
+	JEQ two8
+	VMOVUPD (BX), X2
+	VMOVSD 16(BX), X15
+	VINSERTF128 $1, X15, Y2, Y2
+	JMP done9
+two8:
+	VMOVUPD (BX), X2
+	JMP done9
+one7:
+	VMOVSD (BX), X2
+done9:
+	CMPQ SI, $2
+	JLT one10
+	JEQ two11
+	VMOVUPD (DX), X3
+	VMOVSD 16(DX), X15
+	VINSERTF128 $1, X15, Y3, Y3
+	JMP done12
+two11:
+	VMOVUPD (DX), X3
+	JMP done12
+one10:
+	VMOVSD (DX), X3
+done12:
 	VFMADD231PD Y3, Y1, Y2
-	VMASKMOVPD Y2, Y14, (AX)
+	CMPQ SI, $2
+	JLT one13
+	JEQ two14
+	VMOVUPD X2, (AX)
+	VEXTRACTF128 $1, Y2, X15
+	VMOVSD X15, 16(AX)
+	JMP done15
+two14:
+	VMOVUPD X2, (AX)
+	JMP done15
+one13:
+	VMOVSD X2, (AX)
+done15:
 skip6:
 	SHLQ $3, SI
 	ADDQ SI, AX
@@ -1379,13 +1940,46 @@ loop4:
 skip5:
 	CMPQ SI, $1
 	JLT skip6
-	VMOVQ SI, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
-	VMASKMOVPD (BX), Y14, Y2
-	VMASKMOVPD (DX), Y14, Y3
+	CMPQ SI, $2
+	JLT one7
+	JEQ two8
+	VMOVUPD (BX), X2
+	VMOVSD 16(BX), X15
+	VINSERTF128 $1, X15, Y2, Y2
+	JMP done9
+two8:
+	VMOVUPD (BX), X2
+	JMP done9
+one7:
+	VMOVSD (BX), X2
+done9:
+	CMPQ SI, $2
+	JLT one10
+	JEQ two11
+	VMOVUPD (DX), X3
+	VMOVSD 16(DX), X15
+	VINSERTF128 $1, X15, Y3, Y3
+	JMP done12
+two11:
+	VMOVUPD (DX), X3
+	JMP done12
+one10:
+	VMOVSD (DX), X3
+done12:
 	VFMADD231PD Y3, Y1, Y2
-	VMASKMOVPD Y2, Y14, (AX)
+	CMPQ SI, $2
+	JLT one13
+	JEQ two14
+	VMOVUPD X2, (AX)
+	VEXTRACTF128 $1, Y2, X15
+	VMOVSD X15, 16(AX)
+	JMP done15
+two14:
+	VMOVUPD X2, (AX)
+	JMP done15
+one13:
+	VMOVSD X2, (AX)
+done15:
 skip6:
 	SHLQ $3, SI
 	ADDQ SI, AX
@@ -1427,15 +2021,36 @@ loop3:
 tail2:
 	CMPQ SI, $1
 	JLT skip4
-	VMOVQ SI, X14
-	VPBROADCASTQ X14, Y14
-	VPCMPGTQ ·avx2Lanes+0(SB), Y14, Y14
 	VMOVUPD spread_index(DI), Y2
 	VPERMPS Y1, Y2, Y3
 	MOVQ spread_tile(DI), R9
-	VMASKMOVPD (BX), Y14, Y4
+	CMPQ SI, $2
+	JLT one5
+	JEQ two6
+	VMOVUPD (BX), X4
+	VMOVSD 16(BX), X15
+	VINSERTF128 $1, X15, Y4, Y4
+	JMP done7
+two6:
+	VMOVUPD (BX), X4
+	JMP done7
+one5:
+	VMOVSD (BX), X4
+done7:
 	VFMADD231PD (DX)(R9*1), Y3, Y4
-	VMASKMOVPD Y4, Y14, (AX)
+	CMPQ SI, $2
+	JLT one8
+	JEQ two9
+	VMOVUPD X4, (AX)
+	VEXTRACTF128 $1, Y4, X15
+	VMOVSD X15, 16(AX)
+	JMP done10
+two9:
+	VMOVUPD X4, (AX)
+	JMP done10
+one8:
+	VMOVSD X4, (AX)
+done10:
 skip4:
 	VZEROUPPER
 	RET

@@ -99,6 +99,9 @@ func TestEveryWindowLength(t *testing.T) {
 			c := config(t, kernel.Auto, shape[0], shape[1], window)
 			c.Time = i%2 == 0
 			count := 450 / (1 + i*i)
+			if testing.Short() && window > 24 {
+				count /= 8
+			}
 			points := sigtest.Walk(sigtest.Rand(window), window+count, channels(c), 0.3)
 			want := make([][]float64, count)
 			for row := range want {

@@ -40,8 +40,8 @@ type machine interface {
 	// width/2 in turn, rows i and i+gap become their even and odd butterflies.
 	butterfly(dst, x, y vec, gap int, odd bool)
 
-	// Partial vectors of a run-time length, from 1 to width-1. setTail may take
-	// the last vector register.
+	// Partial vectors of a run-time length, from 1 to width-1. n keeps its value
+	// while they are used, and a load clears the other lanes.
 	setTail(n reg)
 	loadTail(dst vec, src mem)
 	storeTail(dst mem, src vec)
