@@ -40,7 +40,7 @@ test-emulated:
 
 cross:
 	for target in darwin/arm64 darwin/amd64 windows/amd64 linux/386 js/wasm wasip1/wasm; do \
-		echo $$target; GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./... || exit 1; \
+		echo $$target; GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath ./... || exit 1; \
 	done
 
 generate:
