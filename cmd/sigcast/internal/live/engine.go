@@ -32,6 +32,7 @@ type engine struct {
 	// The batch.
 	rows   []row
 	values []float64
+	next   []int32 // for each row, the next of its series; 0 for none
 	active []*series
 }
 
@@ -40,7 +41,6 @@ type row struct {
 	line   int64
 	stamp  cell.Stamp
 	series *series // nil if the row does not reach one
-	next   int32   // the series' next row in the batch; 0 for none
 
 	fault     error
 	stray     bool // it showed the row that its series kept waiting to be one
@@ -51,6 +51,8 @@ type row struct {
 // A worker is the scratch of one goroutine.
 type worker struct {
 	printer
+	stamps     []cell.Stamp
+	values     []float64
 	forecasts  []model.Forecast
 	covariates []float64
 	record     []byte
@@ -67,7 +69,7 @@ func newEngine(cfg *Config, out, notes io.Writer) *engine {
 
 // process forecasts a batch of lines and writes all that comes of it.
 func (e *engine) process(lines []byte) error {
-	e.rows, e.values, e.active = e.rows[:0], e.values[:0], e.active[:0]
+	e.rows, e.values, e.next, e.active = e.rows[:0], e.values[:0], e.next[:0], e.active[:0]
 	for line := range bytes.Lines(lines) {
 		if e.line++; e.parser.format == "" {
 			if err := e.begin(line); err != nil {
@@ -115,7 +117,7 @@ func (e *engine) add(line []byte) {
 		e.rows, e.values = e.rows[:at], e.values[:at*width]
 		return
 	}
-	if err == nil {
+	if e.next = append(e.next, 0); err == nil {
 		r.series, err = e.find(name)
 	}
 	if r.fault = err; err != nil {
@@ -123,7 +125,7 @@ func (e *engine) add(line []byte) {
 	}
 	s := r.series
 	if s.inBatch {
-		e.rows[s.lastRow].next = int32(at)
+		e.next[s.lastRow] = int32(at)
 	} else {
 		s.inBatch, s.firstRow, e.active = true, int32(at), append(e.active, s)
 	}
@@ -155,19 +157,28 @@ func (e *engine) run(w *worker, s *series) {
 	if s.inBatch = false; s.stream == nil && s.broken == nil {
 		s.broken = s.start(e.cfg)
 	}
-	width := e.parser.width()
-	for i := int(s.firstRow); ; i = int(e.rows[i].next) {
-		r, start := &e.rows[i], len(w.text)
-		if r.fault, w.forecasts = s.broken, w.forecasts[:0]; r.fault == nil {
-			r.stray, r.fault = s.take(w, r.stamp, e.values[i*width:][:width])
+	// The rows lie far apart. Fetched in a loop of their own, they are waited for together.
+	width, i := e.parser.width(), s.firstRow
+	w.stamps, w.values = w.stamps[:0], w.values[:0]
+	for more := true; more; more = i != 0 {
+		w.stamps = append(w.stamps, e.rows[i].stamp)
+		for _, x := range e.values[int(i)*width:][:width] {
+			w.values = append(w.values, x)
 		}
-		for _, f := range w.forecasts {
-			w.print(s, r.stamp.Style, f)
+		i = e.next[i]
+	}
+	i = s.firstRow
+	for k := range w.stamps {
+		start, stray, fault := len(w.text), false, s.broken
+		if w.forecasts = w.forecasts[:0]; fault == nil {
+			stray, fault = s.take(w, &w.stamps[k], w.values[k*width:][:width])
 		}
-		// If the buffer moves as it grows, this keeps the old one.
-		if r.text, r.forecasts = w.text[start:], int32(len(w.forecasts)); r.next == 0 {
-			return
+		for j := range w.forecasts {
+			w.print(s, w.stamps[k].Style, &w.forecasts[j])
 		}
+		r := &e.rows[i]
+		r.stray, r.fault, r.forecasts = stray, fault, int32(len(w.forecasts))
+		r.text, i = w.text[start:], e.next[i] // If the buffer moves as it grows, this keeps the old one.
 	}
 }
 

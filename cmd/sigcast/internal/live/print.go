@@ -48,7 +48,7 @@ func (p *printer) label(name string) []byte {
 }
 
 // print writes the time in the style of the row that made the forecast possible.
-func (p *printer) print(s *series, style cell.Style, f model.Forecast) {
+func (p *printer) print(s *series, style cell.Style, f *model.Forecast) {
 	if s.label == nil {
 		s.label = p.label(s.name)
 	}

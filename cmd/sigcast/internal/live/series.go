@@ -120,7 +120,7 @@ func (s *series) load(cfg *Config) (*model.Model, error) {
 }
 
 // place puts a row on the model's scale, as the reader of files does.
-func (s *series) place(st cell.Stamp, values []float64) (point, error) {
+func (s *series) place(st *cell.Stamp, values []float64) (point, error) {
 	p := point{st.Unix, st.Offset, values}
 	switch absolute := st.Style.Absolute(); {
 	case !absolute && s.clock == "absolute":
@@ -141,7 +141,7 @@ func (s *series) place(st cell.Stamp, values []float64) (point, error) {
 
 // take gives the series a row, and appends to w.forecasts. It reports whether
 // the row showed the one that was waiting to be a stray.
-func (s *series) take(w *worker, st cell.Stamp, values []float64) (stray bool, err error) {
+func (s *series) take(w *worker, st *cell.Stamp, values []float64) (stray bool, err error) {
 	p, err := s.place(st, values)
 	if err != nil {
 		return false, err
