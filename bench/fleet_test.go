@@ -23,14 +23,15 @@ func fitFleet(b *testing.B, sigcast, kind string, series, days int) (fit func(co
 	return func(cores int) cost { return runProgram(b, cores, "", sigcast, args...) }, out
 }
 
-// Fitting 1,000 series on one core and on two, in turn.
+// Fitting 1,000 series on one core and on two, in turn; only 100 of the auto
+// model, whose files are large.
 func BenchmarkFleetCores(b *testing.B) {
 	if runtime.NumCPU() < 2 {
 		b.Skip("needs two cores")
 	}
 	sigcast := buildProgram(b, "cmd/sigcast")
 	eachModel(b, func(b *testing.B, kind string) {
-		const series = 1000
+		series := map[string]int{"paper": 1000, "light": 1000, "auto": 100}[kind]
 		fit, _ := fitFleet(b, sigcast, kind, series, shortDays)
 		var one, two time.Duration
 		for b.Loop() {
@@ -46,7 +47,11 @@ func BenchmarkFleetCores(b *testing.B) {
 func BenchmarkFleetSize(b *testing.B) {
 	sigcast := buildProgram(b, "cmd/sigcast")
 	eachModel(b, func(b *testing.B, kind string) {
-		eachValue(b, "series", []int{1000, 10_000}, func(b *testing.B, series int) { benchmarkFit(b, sigcast, kind, series, shortDays, 2) })
+		sizes := []int{1000, 10_000}
+		if kind == "auto" {
+			sizes = []int{30, 300}
+		}
+		eachValue(b, "series", sizes, func(b *testing.B, series int) { benchmarkFit(b, sigcast, kind, series, shortDays, 2) })
 	})
 }
 

@@ -23,24 +23,27 @@ func streamRows(b *testing.B, cores, rows int, data, sigcast, models string) cos
 	return c
 }
 
-// The paper's model at (2,6) and w = 432 beside csvcopy, in turn, on one core
-// each, with the rows in time order. The times are those of whole processes.
+// The paper's model at (2,6) and w = 432 beside csvcopy, in turn, with the rows
+// in time order. The times are those of whole processes, on one core unless the unit says two.
 func BenchmarkStreamRate(b *testing.B) {
 	sigcast, yardstick := buildProgram(b, "cmd/sigcast"), buildProgram(b, "bench/csvcopy")
-	eachValue(b, "series", []int{1, 100, 1000, 10_000}, func(b *testing.B, series int) {
-		rows := max(2_000_000, 500*series)
+	eachValue(b, "series", []int{1, 100, 1000}, func(b *testing.B, series int) {
+		const rows = 4_000_000
 		f := newSyntheticFleet(series)
 		f.named = series > 1
 		models := f.fit(b, sigcast, "paper", shortDays)
 		data := f.file(b, rows/series, 1)
-		var ours, theirs time.Duration
+		var one, two, theirs time.Duration
 		for b.Loop() {
-			ours, theirs = ours+streamRows(b, 1, rows, data, sigcast, models).wall, theirs+runProgram(b, 1, data, yardstick).wall
+			one += streamRows(b, 1, rows, data, sigcast, models).wall
+			theirs += runProgram(b, 1, data, yardstick).wall
+			two += streamRows(b, 2, rows, data, sigcast, models).wall
 		}
 		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(float64(ours)/float64(b.N*rows), "ns/row")
+		b.ReportMetric(float64(one)/float64(b.N*rows), "ns/row")
 		b.ReportMetric(float64(theirs)/float64(b.N*rows), "csvcopy-ns/row")
-		b.ReportMetric(float64(theirs)/float64(ours), "rate/csvcopy")
+		b.ReportMetric(float64(theirs)/float64(one), "rate/csvcopy")
+		b.ReportMetric(float64(theirs)/float64(two), "two-core-rate/csvcopy")
 	})
 }
 
@@ -95,7 +98,7 @@ func BenchmarkStreamServe(b *testing.B) {
 	eachModel(b, func(b *testing.B, kind string) {
 		series := map[string]int{"paper": 1000, "light": 500, "auto": 50}[kind]
 		f := newSyntheticFleet(series)
-		models := f.fit(b, sigcast, kind, longDays)
+		models := f.fit(b, sigcast, kind, shortDays)
 		for b.Loop() {
 			few, all := serveCosts(b, f, series/5, sigcast, models), serveCosts(b, f, series, sigcast, models)
 			b.ReportMetric((all.peak-few.peak)/1e3/float64(series-series/5), "KB/series")

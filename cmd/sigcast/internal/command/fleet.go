@@ -17,8 +17,10 @@ import (
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
 )
 
-// maxThreads limits --threads on a fleet, each of whose threads holds a few series.
-const maxThreads = 1024
+const (
+	maxThreads = 1024     // on a fleet, each of whose threads holds a few series
+	ballast    = 16 << 20 // bytes for each core
+)
 
 // fleetFlags mark the input as many series.
 type fleetFlags struct {
@@ -58,8 +60,8 @@ type fleetRun struct {
 	progress *progress
 	table    *fleetTable // nil if the command writes none
 
-	onFailure    func(name string, err error) // optional; called in order
-	done, failed int
+	onFailure              func(name string, err error) // optional; called in order
+	expected, done, failed int
 }
 
 // A seriesJob is the work on one series of a fleetRun.
@@ -89,7 +91,11 @@ func (r *fleetRun) each(opt input.Options, req input.Request, work func(*seriesJ
 		return err
 	}
 	defer files.Close()
-	r.progress.start(files.Len())
+	// Each series leaves megabytes of garbage and little else, so the collector would
+	// run all the time and hold up every core. Pages never touched raise its threshold.
+	defer runtime.KeepAlive(make([]byte, min(r.threads, runtime.GOMAXPROCS(0), 32)*ballast))
+	r.expected = files.Len()
+	r.progress.start(r.expected)
 	defer r.progress.clear()
 	err = fleet.Each(r.cmd.Context(), files.All(r.cmd.Context()), r.threads,
 		func(ctx context.Context, m *input.Member, turn fleet.Turn) func() error {

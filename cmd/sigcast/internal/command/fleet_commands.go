@@ -72,6 +72,10 @@ func (f *fitFlags) runFleet(cmd *cobra.Command, req input.Request) error {
 		}
 		info, data, err := f.fit(job.ctx, in)
 		job.then = func() error {
+			if megabytes := float64(len(data)) / 1e6; r.done == 1 && info.Kind == model.Auto && megabytes*float64(r.expected) > 1000 {
+				fmt.Fprintf(r.progress.above(cmd.ErrOrStderr()), "note: at %.1f MB a series these models will take about %.1f GB, on disk and to serve; --model light is made for fleets\n",
+					megabytes, megabytes*float64(r.expected)/1000)
+			}
 			shared.Kind, shared.Level = info.Kind, info.Level
 			if err := models.Add(job.member.Name, data); err != nil || list == nil {
 				return err
