@@ -16,7 +16,7 @@ const (
 // auto is the fixed part of an Auto or Light model: its scalings, and which features each regression takes.
 // The weights are in the stream's state, since they go on changing.
 type auto struct {
-	m         *Model
+	m         *core
 	target    scaling
 	used      []covariate // those that vary, the main one first
 	words     []scaling   // of signature words, in the order that features builds them
@@ -75,8 +75,17 @@ func (a *auto) longest() int {
 
 func (a *auto) reach() int { return max(a.longest(), a.m.info.Delay+a.week()+2) }
 
+func (a *auto) learnt() int {
+	values := a.m.info.Delay * recordFeatures
+	for _, e := range a.experts {
+		n := padded(e.live())
+		values += a.slots()*(triangleLen(n)+2*n) + a.m.info.Delay*n
+	}
+	return values
+}
+
 func (a *auto) dynamics(daily []float64) dynamics {
-	return dynamics{daily, errorDecay, int(level), float64(day) / float64(a.m.info.Step) / float64(a.slots())}
+	return dynamics{daily, true, float64(day) / float64(a.m.info.Step) / float64(a.slots())}
 }
 
 func (a *auto) code(c *coder) {
@@ -95,7 +104,6 @@ func (a *auto) code(c *coder) {
 	codeList(c, &a.words, 2*8, func(s *scaling) { s.code(c) })
 	c.int64((*int64)(&a.winter), math.MinInt64, math.MaxInt64)
 	c.int64(&a.firstDate, -1<<40, 1<<40)
-	state := 0 // the least number of values in the stream's state
 	codeList(c, &a.experts, 3*8, func(e *expert) {
 		codeList(c, &e.columns, 8, func(column *int) { c.int(column, 0, maxColumns-1) })
 		codeList(c, &e.daily, 8, c.float)
@@ -104,10 +112,9 @@ func (a *auto) code(c *coder) {
 		if c.require(e.live() >= ownStates && rest >= 0 && len(e.columns) <= maxColumns && len(e.frozen) == rest*a.slots() &&
 			len(a.experts) <= maxExperts, "a regression has the wrong size") && c.reading {
 			e.dynamics = a.dynamics(e.daily)
-			state += a.slots()*triangleLen(padded(e.live())) + info.Delay*e.live()
 		}
 	})
-	if !c.reading || !c.require(len(a.experts) > 0 && len(a.m.state)/8 >= state, "its state is too short") {
+	if !c.reading || !c.require(len(a.experts) > 0, "it has no regression") {
 		return
 	}
 	f, err := newFeatures(a, nil)

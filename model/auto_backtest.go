@@ -11,7 +11,7 @@ const (
 )
 
 func (a *auto) backtest(ctx context.Context, s *Series, end int, cfg Config, r *Result) error {
-	st, err := a.m.NewStream(s.Calendar)
+	st, err := r.Model.start(s.Calendar)
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (r *autoRunner) explain(parts []Column, i int, value float64) {
 			if l := row.labels[e.columns[j]]; l.term <= trend {
 				part = levelPart
 			} else if priors[l.term].family == covariateFamily {
-				part = covariateParts + l.covariate
+				part = covariateParts + int(l.covariate)
 			}
 			parts[part].Values[i] += share * weight * row.values[e.columns[j]]
 		}

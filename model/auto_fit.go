@@ -8,13 +8,13 @@ import (
 )
 
 const (
-	minAutoSpan = 21 * day // of complete rows: enough to warm the filters up and size an interval
+	minAutoSpan = 14 * day // of complete rows: enough to warm the filters up and size an interval
 	maxSample   = 1 << 13  // values sorted for a robust scale
 )
 
 // fitAuto sets a model up and runs it over the series. The settings see no target later than the first forecast
 // after the series may.
-func fitAuto(ctx context.Context, m *Model, s *Series, cfg Config) (runner, error) {
+func fitAuto(ctx context.Context, m *core, s *Series, cfg Config) (runner, error) {
 	switch {
 	case s.Step < minAutoStep || s.Step > day:
 		return nil, fmt.Errorf("the %s model takes steps from a minute to a day, not %v; the paper's model takes any", cfg.Kind, s.Step)
@@ -26,7 +26,7 @@ func fitAuto(ctx context.Context, m *Model, s *Series, cfg Config) (runner, erro
 	a, n := &auto{m: m}, len(s.Target)
 	m.fitted, m.info.Level = a, cfg.Level
 	if need := steps(minAutoSpan, s.Step) + a.window() + cfg.Delay; n < need {
-		return nil, fmt.Errorf("too little history: the %s model needs %d rows (22 days and the delay) to fit on, and there are %d", cfg.Kind, need, n)
+		return nil, fmt.Errorf("too little history: the %s model needs %d rows (15 days and the delay) to fit on, and there are %d", cfg.Kind, need, n)
 	}
 	known := s.head(n - cfg.Delay + 1)
 	a.setScalings(known)
@@ -118,7 +118,7 @@ func (a *auto) setScalings(s *Series) {
 		if spread := sums.deviation(); spread > max(1e-12*math.Abs(sums.mean), 1e-150) {
 			// Part of a year shows only part of the range to come.
 			years := sums.n * float64(s.Step) / float64(day) / daysPerYear
-			spread *= 1 + 1*max(1-years, 0)
+			spread *= 1 + 0.5*max(1-years, 0)
 			a.used = append(a.used, covariate{i, scaling{sums.mean, 1 / spread}})
 		}
 	}

@@ -26,7 +26,7 @@ type autoRunner struct {
 	scratch      []float64
 }
 
-// The fields of a record. They are followed by the blend's inputs, and then by each expert's features.
+// The fields of a record. They are followed by the inputs of the blend and the intervals, and by each expert's features.
 const (
 	recordNoise = iota // zero if the row had no features
 	recordSlot
@@ -34,10 +34,11 @@ const (
 	recordFrozen // the frozen columns' part of the forecast
 	recordMean   // of the experts' forecasts
 	recordValue  // the blend's forecast
-	recordScale  // the error to expect
+	recordScale  // the error to expect; zero if no forecast was made
 	recordWidth  // half of the interval
 	recordInputs
-	recordFeatures = recordInputs + blendInputs
+	recordRisks    = recordInputs + blendInputs
+	recordFeatures = recordRisks + riskInputs
 )
 
 // pending is the work for one row of a batch: to learn from the row a delay earlier, and then to forecast.
@@ -94,7 +95,7 @@ func (r *autoRunner) record(i int) []float64 {
 func (r *autoRunner) code(c *coder) {
 	r.features.clock.code(c)
 	c.int(&r.idle, 0, r.a.week())
-	c.reserve(8 * (len(r.records) + r.blend.kept() + 1024 + len(r.filters)*r.a.slots()*(triangleLen(len(r.scratch))+3*len(r.scratch))))
+	c.reserve(8*(r.a.learnt()+r.blend.kept()) + 1<<13)
 	for _, filters := range r.filters {
 		for i := range filters {
 			filters[i].code(c)
@@ -165,22 +166,21 @@ func (r *autoRunner) runBatch(h *history, first int64, batch []pending, emit fun
 
 	for i := range batch {
 		p, row := &batch[i], first+int64(i)
-		if p.seasoned {
+		if p.seasoned && p.old[recordScale] > 0 {
 			r.blend.learn(p.old, p.actual)
 		}
 		r.blend.push(h, row-int64(delay), p.residual)
 		if r.idle = min(r.idle+1, r.a.week()); finite(p.actual) {
 			r.idle = 0
 		}
-		if p.newSlot >= 0 {
-			r.blend.forecast(h, row, p.new, p.forecasts[:len(r.filters)])
-		}
 		// Without covariates, a week without actuals leaves nothing but the calendar to go on.
 		if p.newSlot < 0 || len(r.a.used) == 0 && r.idle == r.a.week() {
+			clear(p.new[recordMean:recordRisks])
 			emit(row, math.NaN(), math.NaN())
-		} else {
-			emit(row, r.a.target.centre+p.new[recordValue]/r.a.target.factor, p.new[recordWidth]/r.a.target.factor)
+			continue
 		}
+		r.blend.forecast(h, row, p.new, p.forecasts[:len(r.filters)])
+		emit(row, r.a.target.centre+p.new[recordValue]/r.a.target.factor, p.new[recordWidth]/r.a.target.factor)
 	}
 }
 
@@ -203,7 +203,8 @@ func (r *autoRunner) describe(h *history, row int64, record []float64) bool {
 		}
 		xs = xs[padded(e.live()):]
 	}
-	record[recordNoise], record[recordFrozen] = r.features.noise, frozen
+	r.features.risks(record[recordRisks:][:riskInputs])
+	record[recordNoise], record[recordFrozen] = r.features.noise(), frozen
 	record[recordSlot], record[recordDate] = float64(slot), float64(r.features.date)
 	return true
 }
@@ -213,7 +214,7 @@ func (r *autoRunner) learn(p *pending) {
 	if days < warmUp && math.Abs(p.actual) > wild {
 		return
 	}
-	p.seasoned = days >= warmUp/2
+	p.seasoned = days >= 5
 	xs, y := p.old[recordFeatures:], p.actual-p.old[recordFrozen]
 	for i := range r.filters {
 		e, f := &r.a.experts[i], &r.filters[i][p.oldSlot]

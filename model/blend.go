@@ -22,6 +22,9 @@ type blend struct {
 	intervals
 	scratch []float64
 
+	profile []float64 // by slot: the experts' recent mean forecast
+	drift   float64   // how far the last hours' forecasts were from their profile
+
 	residuals       history    // up to the row whose actual came last; zero where there was none
 	errors, targets [2]*slider // over a day and a week
 }
@@ -30,12 +33,12 @@ func newBlend(a *auto) (*blend, error) {
 	perDay := float64(day) / float64(a.m.info.Step)
 	b := &blend{
 		a: a, filter: newFilters(1, blendInputs)[0], scratch: kernel.Alloc(blendInputs),
-		dynamics:  dynamics{daily: make([]float64, blendInputs), level: -1, perDay: perDay},
-		intervals: newIntervals(a),
+		dynamics:  dynamics{daily: make([]float64, blendInputs), perDay: perDay},
+		intervals: newIntervals(a), profile: make([]float64, a.slots()),
 	}
 	prior := make([]float64, blendInputs)
 	for i := range prior {
-		prior[i], b.daily[i] = 0.005, 3e-6
+		prior[i], b.daily[i] = 0.004, 3e-6
 	}
 	prior[0] = 0.05
 	b.reset(prior)
@@ -67,6 +70,8 @@ func (b *blend) forget() {
 func (b *blend) code(c *coder) {
 	b.filter.code(c)
 	b.intervals.code(c)
+	c.floats(b.profile)
+	c.float(&b.drift)
 	values := b.residuals.cols[0]
 	c.floats(values[len(values)-b.kept():])
 }
@@ -110,25 +115,35 @@ func (b *blend) forecast(h *history, row int64, record, forecasts []float64) {
 		lag(last), lag(lastDay), lag(lastWeek),
 		change * b.targets[0].sig[word1], change * b.targets[0].sig[word10],
 		change * b.targets[1].sig[word1], change * b.targets[1].sig[word10],
+		10 * b.roughness(int(record[recordSlot]), mean),
 	}
-	scale, width := b.expect(int(record[recordSlot]), record[recordNoise])
-	x := record[recordInputs:][:blendInputs]
+	b.expect(record)
+	scale, x := record[recordScale], record[recordInputs:][:blendInputs]
 	for i, input := range inputs {
 		if x[i] = 0; finite(input) {
 			x[i] = clamp(input/scale, 12)
 		}
 	}
-	record[recordMean], record[recordScale], record[recordWidth] = mean, scale, width
+	record[recordMean] = mean
 	record[recordValue] = mean + scale*b.a.m.backend.Dot(b.weights, x)
+}
+
+// roughness returns how far the forecasts of the hours before lie above this one, each taken from its usual value.
+// Each time of day is fitted alone, so on a noisy series it pays to lean towards the neighbours.
+func (b *blend) roughness(slot int, mean float64) float64 {
+	away := mean - b.profile[slot]
+	b.profile[slot] += away * b.slotRate / min(1+b.counts[slot], 40)
+	b.drift += (away - b.drift) / (1 + 2/24.0/b.rate)
+	return b.drift - away
 }
 
 // learn takes the standardised actual of a recorded row.
 func (b *blend) learn(record []float64, y float64) {
-	// The errors of rows within a delay of one another mostly repeat one another.
-	noise := 1 * float64(b.a.m.info.Delay)
-	if b.settled(int(record[recordSlot])) {
-		b.update(b.a.m.backend, &b.dynamics, record[recordInputs:][:blendInputs], b.scratch,
-			clamp((y-record[recordMean])/record[recordScale], 30), noise, int64(record[recordDate]))
+	if x, backend := record[recordInputs:][:blendInputs], b.a.m.backend; b.settled(record) {
+		// The errors of rows within a delay of one another mostly repeat one another, and an outage, with its
+		// large inputs, says little about ordinary days.
+		noise := float64(b.a.m.info.Delay) * (1 + backend.Dot(x, x)/15)
+		b.update(backend, &b.dynamics, x, b.scratch, clamp((y-record[recordMean])/record[recordScale], 30), noise, int64(record[recordDate]))
 	}
-	b.observe(int(record[recordSlot]), record[recordNoise], math.Abs(y-record[recordValue]), record[recordWidth])
+	b.observe(record, b.scratch, math.Abs(y-record[recordValue]))
 }

@@ -26,6 +26,7 @@ type clock struct {
 	// What dayFeatures last saw, and worked out.
 	described      dayKey
 	rest, sin, cos float64
+	nearYearEnd    bool
 }
 
 type dayKey struct {
@@ -105,6 +106,7 @@ func (c *clock) dayFeatures(f *featureRow) {
 	case time.January:
 		fromChristmas = float64(dayOfMonth + 6)
 	}
+	c.nearYearEnd = fromChristmas >= -3 && fromChristmas <= 12
 	inBreak := fromChristmas >= -1 && fromChristmas <= 8
 	f.flags(yearEnd, inBreak, inBreak && working)
 	f.hats(yearEndDay, fromChristmas, 1, -7, -3, -1, 0, 1, 3, 5, 6, 7, 8, 11, 16)

@@ -37,3 +37,70 @@ func ExampleFit() {
 	fmt.Println("window", info.Window, "order", info.Order, "of", len(info.Grid), "candidates")
 	// Output: window 48 order 3 of 28 candidates
 }
+
+func ExampleBacktest() {
+	r, err := model.Backtest(context.Background(), heating(120), model.Config{Delay: 24}, time.Time{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d rows: RMSE %.0f, naive %.0f\n", r.Scores.Rows, r.Scores.RMSE, r.NaiveScores.RMSE)
+	// Output: 720 rows: RMSE 4, naive 52
+}
+
+func ExampleModel_Predict() {
+	ctx, s := context.Background(), heating(60)
+	for row := len(s.Target) - 2; row < len(s.Target); row++ {
+		s.Target[row] = math.NaN() // not known yet, though the temperature is
+	}
+	m, err := model.Fit(ctx, s, model.Config{Delay: 24})
+	if err != nil {
+		log.Fatal(err)
+	}
+	forecasts, err := m.Predict(ctx, s)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range forecasts {
+		fmt.Printf("%s %.0f (%.0f to %.0f)\n", f.Time.Format(time.DateTime), f.Value, f.Lower, f.Upper)
+	}
+	// Output:
+	// 2024-02-29 22:00:00 654 (646 to 663)
+	// 2024-02-29 23:00:00 646 (637 to 654)
+}
+
+func ExampleStream() {
+	m, err := model.Fit(context.Background(), heating(60), model.Config{Kind: model.Light, Delay: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	stream, err := m.NewStream(nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	push := func(hours time.Duration, actual float64, temperature []float64) {
+		forecasts, err := stream.Push(nil, m.Info().End.Add(hours*time.Hour), actual, temperature)
+		for _, f := range forecasts {
+			fmt.Println("forecast for", f.Time.Format(time.DateTime))
+		}
+		if err != nil {
+			fmt.Println(err)
+		}
+	}
+	push(1, math.NaN(), []float64{12.5})
+	push(2, math.NaN(), []float64{12.4}) // waits for the actual an hour before it
+
+	// Stop, and go on from the saved state.
+	state, err := stream.AppendBinary(nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if stream, err = m.RestoreStream(state, nil); err != nil {
+		log.Fatal(err)
+	}
+	push(2, math.NaN(), []float64{12.4})
+	push(1, 650, nil)
+	// Output:
+	// forecast for 2024-03-01 00:00:00
+	// the row repeats one already taken
+	// forecast for 2024-03-01 01:00:00
+}

@@ -2,9 +2,9 @@ package model
 
 import (
 	"math"
-	"slices"
 	"time"
 
+	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/tensor"
 )
 
@@ -16,6 +16,7 @@ var spans = [...]struct {
 
 const (
 	hours, oneDay, threeDays, nineDays = 0, 1, 2, 3 // indices into spans
+	maxOrder                           = 4
 	sideSpans                          = 3
 )
 
@@ -51,16 +52,17 @@ type features struct {
 	synced   bool    // scaled and the sliders stand at the last row
 	scaled   history // column i is covariate a.used[i], standardised and with its gaps bridged
 	sliders  [][]*slider
-	algebras map[int]*tensor.Algebra // by order
+	plans    [maxOrder + 1]*kernel.Plan // by order
 	based    []float64
+	leadIn   [2]float64 // the segment from the basepoint, which takes no time
 
-	word   int           // the next of a.words
-	survey []scalingSums // if not nil, words are summed here instead of being standardised
-	noise  float64       // the row's noise variance, relative to a mild day's
+	word      int           // the next of a.words
+	survey    []scalingSums // if not nil, words are summed here instead of being standardised
+	hot, cold float64       // how far the main covariate is above and below its mild range
 }
 
 func newFeatures(a *auto, cal Calendar) (*features, error) {
-	f := &features{a: a, clock: clock{a: a, calendar: cal}, algebras: map[int]*tensor.Algebra{}}
+	f := &features{a: a, clock: clock{a: a, calendar: cal}, based: make([]float64, 0, 2<<maxOrder)}
 	for i := range a.used {
 		f.scaled.cols = append(f.scaled.cols, make([]float64, 0, a.longest()+1+historySlack))
 		var sliders []*slider
@@ -77,12 +79,10 @@ func newFeatures(a *auto, cal Calendar) (*features, error) {
 			if err != nil {
 				return nil, err
 			}
-			if f.algebras[order] == nil {
-				if f.algebras[order], err = tensor.New(shape, tensor.Options{Kernel: a.m.backend}); err != nil {
-					return nil, err
-				}
+			if f.plans[order] == nil {
+				f.plans[order] = kernel.NewPlan(a.m.backend, 2, order)
 			}
-			sliders, f.based = append(sliders, s), slices.Grow(f.based, shape.Len())
+			sliders = append(sliders, s)
 		}
 		f.sliders = append(f.sliders, sliders)
 	}
@@ -170,7 +170,7 @@ func (f *features) build(row int64) []float64 {
 		f.row.values = f.row.values[:0]
 		f.dayFeatures(&f.row)
 	}
-	f.row.values, f.word, f.noise = f.row.values[:f.dayCount], 0, 1
+	f.row.values, f.word = f.row.values[:f.dayCount], 0
 	main := 0.0
 	for i, c := range f.a.used {
 		if f.row.covariate = c.index; i == 0 {
@@ -183,6 +183,17 @@ func (f *features) build(row int64) []float64 {
 		f.slotFeatures(&f.row, main)
 	}
 	return f.row.values
+}
+
+// noise returns the noise variance of the row last built, relative to a mild day's.
+func (f *features) noise() float64 { return math.Exp(f.hot) }
+
+// risks writes what may make the row last built harder to forecast than others at its time of day.
+func (f *features) risks(dst []float64) {
+	*(*[riskInputs]float64)(dst) = [...]float64{
+		indicator(f.holidays&3 != 0 || f.eve), indicator(f.nearYearEnd), f.hot, f.cold,
+		f.sin, f.cos, 2 * f.sin * f.cos, f.cos*f.cos - f.sin*f.sin,
+	}
 }
 
 // standard standardises the next signature word, and keeps it from going far beyond what training saw.
@@ -200,9 +211,8 @@ func (f *features) standard(x float64) float64 {
 // basepointed returns a window's signature with its path led in from the covariate's training mean.
 func (f *features) basepointed(i, span int, row int64) []float64 {
 	s := f.sliders[i][span]
-	f.based = append(f.based[:0], s.sig...)
-	s.leadIn[1] = f.scaled.at(i, row-s.window)
-	f.algebras[s.order].ExtendLeft(f.based, s.leadIn[:])
+	f.based, f.leadIn[1] = f.based[:len(s.sig)], f.scaled.at(i, row-s.window)
+	f.plans[s.order].ExtendLeft(f.based, s.sig, f.leadIn[:])
 	return f.based
 }
 
@@ -267,7 +277,7 @@ func (f *features) mainCovariate(row int64) float64 {
 		}
 	}
 	f.shapes(soften(recent, 2))
-	f.noise = math.Exp(hot)
+	f.hot, f.cold = hot, cold
 	return recent
 }
 

@@ -25,16 +25,14 @@ type filter struct {
 // dynamics say how a filter's weights move between days.
 type dynamics struct {
 	daily  []float64 // the variance that a day adds to each weight
-	decay  []float64 // the share of each of the first weights that a day leaves
-	level  int       // the weight that takes a lasting shift in the target, or -1
+	fading bool      // the first weights are the filter's own states: two errors that fade, and a level
 	perDay float64   // updates a day
 }
 
-// The states that start every regression of the auto model: two fading errors and a level.
-var errorDecay = []float64{fastError: 0.5, slowError: 0.92}
-
 const (
 	ownStates   = int(level) + 1
+	fastDecay   = 0.5 // the share of an error that a day leaves
+	slowDecay   = 0.92
 	outlier     = 3.5  // standard deviations, beyond which an error's pull stops growing
 	warmUp      = 14   // days before a filter trusts its own noise estimate
 	wild        = 50   // a standardised target beyond this is ignored until then
@@ -115,8 +113,8 @@ func fade(x float64, days int) float64 {
 // predict returns the regression's value at x on a date at or after that of the last update.
 func (f *filter) predict(b kernel.Backend, d *dynamics, x []float64, date int64) float64 {
 	value := b.Dot(f.weights, x)
-	for i, decay := range d.decay {
-		value -= (1 - fade(decay, f.daysTo(date))) * f.weights[i] * x[i]
+	if days := f.daysTo(date); d.fading {
+		value -= (1-fade(fastDecay, days))*f.weights[fastError] + (1-fade(slowDecay, days))*f.weights[slowError]
 	}
 	return value
 }
@@ -127,21 +125,32 @@ func (f *filter) evolve(d *dynamics, date int64) {
 	if f.date = date; days == 0 || f.count == 0 {
 		return
 	}
+	from := 0
+	if d.fading {
+		fast, slow := fade(fastDecay, days), fade(slowDecay, days)
+		f.scaleErrors(fast, slow)
+		*f.diagonal(0) += d.daily[0] * (1 - fast*fast) / (1 - fastDecay*fastDecay)
+		*f.diagonal(1) += d.daily[1] * (1 - slow*slow) / (1 - slowDecay*slowDecay)
+		from = 2
+	}
+	for i := from; i < len(d.daily); i++ {
+		*f.diagonal(i) += d.daily[i] * float64(days)
+	}
+}
+
+// scaleErrors multiplies the first two weights, and their rows and columns of the covariance.
+func (f *filter) scaleErrors(fast, slow float64) {
 	n := len(f.weights)
-	for k, decay := range d.decay {
-		left := fade(decay, days)
+	for k, left := range [...]float64{fast, slow} {
 		f.weights[k] *= left
 		f.gain[k] *= left
-		for i := range n {
-			f.cov[f.rowStart(i)+k] *= left
-		}
 		for j := range min(n, 8) {
 			f.cov[f.rowStart(k)+j] *= left
 		}
-		*f.diagonal(k) += d.daily[k] * (1 - left*left) / (1 - decay*decay)
 	}
-	for i := len(d.decay); i < len(d.daily); i++ {
-		*f.diagonal(i) += d.daily[i] * float64(days)
+	for i, at := 0, 0; i < n; i, at = i+1, at+min(i&^7+8, n) {
+		f.cov[at] *= fast
+		f.cov[at+1] *= slow
 	}
 }
 
@@ -156,11 +165,11 @@ func (f *filter) update(b kernel.Backend, d *dynamics, x, scratch []float64, y, 
 	if f.count >= warmUp {
 		z := err / math.Sqrt(spread*variance)
 		f.bias += (clamp(z, outlier) - f.bias) * 0.3 / d.perDay
-		if excess := math.Abs(z) / outlier; d.level >= 0 && math.Abs(f.bias) > 2.2 && z*f.bias > 0 {
+		if excess := math.Abs(z) / outlier; d.fading && math.Abs(f.bias) > 2.2 && z*f.bias > 0 {
 			// Days of large errors of one sign are no outliers: the target has moved. Let the level follow.
 			jump := spread * min(z*z, 1e4)
-			*f.diagonal(d.level) += jump
-			f.gain[d.level] += jump
+			*f.diagonal(int(level)) += jump
+			f.gain[level] += jump
 			spread += jump
 		} else if excess > 1 {
 			spread *= excess

@@ -88,7 +88,7 @@ func Unmarshal(data []byte) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := new(Model)
+	m := &Model{core: new(core)}
 	if m.backend, err = kernel.Auto.Resolve(); err != nil {
 		return nil, err
 	}
@@ -116,9 +116,9 @@ func (m *Model) code(c *coder) {
 	if c.reading {
 		switch info.Kind {
 		case Paper:
-			m.fitted = &paper{m: m}
+			m.fitted = &paper{m: m.core}
 		case Auto, Light:
-			m.fitted = &auto{m: m}
+			m.fitted = &auto{m: m.core}
 		}
 	}
 	c.require(len(info.Covariates) <= maxCovariates, "it has too many covariates")
@@ -126,9 +126,11 @@ func (m *Model) code(c *coder) {
 		return
 	}
 	c.bytes(&m.state)
-	m.fitted.code(c)
-	// A stream's memory is in proportion to its history, so a small file cannot ask for a large one.
-	c.require(c.err != nil || len(m.state)/8/(1+len(info.Covariates)) >= m.fitted.reach(), "its history is too short")
+	if m.fitted.code(c); c.err == nil {
+		// A stream's memory is in proportion to its state, so a small file cannot ask for a large one.
+		values := m.fitted.reach()*(1+len(info.Covariates)) + m.fitted.learnt()
+		c.require(len(m.state)/8 >= values, "its state is too short")
+	}
 }
 
 func codeMeta(c *coder, meta *map[string]string) {
@@ -146,20 +148,20 @@ func codeMeta(c *coder, meta *map[string]string) {
 }
 
 // identity is the checksum of the saved model.
-func (m *Model) identity() []byte {
+func (m *Model) identity() [sha256.Size]byte {
 	m.hashOnce.Do(func() {
 		// A model too large to save has no checksum, and so has one identity with all such.
 		if data, err := m.MarshalBinary(); err == nil {
 			m.hash = [sha256.Size]byte(data[len(data)-sha256.Size:])
 		}
 	})
-	return m.hash[:]
+	return m.hash
 }
 
 // AppendBinary appends the stream's state to dst, versioned, checksummed and tied to its model.
 func (s *Stream) AppendBinary(dst []byte) ([]byte, error) {
 	return stateFile.seal(dst, func(c *coder) {
-		c.buf = append(c.buf, s.m.identity()...)
+		c.buf = append(c.buf, s.model[:]...)
 		s.code(c)
 	})
 }
@@ -171,19 +173,21 @@ func (m *Model) RestoreStream(state []byte, cal Calendar) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	payload, ok := bytes.CutPrefix(payload, m.identity())
+	identity := m.identity()
+	payload, ok := bytes.CutPrefix(payload, identity[:])
 	if !ok {
 		return nil, ErrOtherModel
 	}
-	return m.decodeStream(payload, cal)
+	return m.decodeStream(payload, identity, cal)
 }
 
-func (m *Model) decodeStream(state []byte, cal Calendar) (*Stream, error) {
+func (m *core) decodeStream(state []byte, identity [sha256.Size]byte, cal Calendar) (*Stream, error) {
 	run, err := m.fitted.newRunner(cal)
 	if err != nil {
 		return nil, err
 	}
 	s := m.blankStream(run)
+	s.model = identity
 	if err := decode(state, s.code); err != nil {
 		return nil, stateFile.damaged(err)
 	}

@@ -32,7 +32,7 @@ func exercise(t *testing.T, m *model.Model, st *model.Stream) {
 }
 
 func FuzzUnmarshal(f *testing.F) {
-	for _, m := range fixtureModels() {
+	for _, m := range smallModels() {
 		f.Add(must(m.MarshalBinary()))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -47,7 +47,7 @@ func FuzzUnmarshal(f *testing.F) {
 }
 
 func FuzzRestoreStream(f *testing.F) {
-	models := fixtureModels()
+	models := smallModels()
 	for _, m := range models {
 		f.Add(must(must(m.NewStream(holidays)).AppendBinary(nil)))
 	}

@@ -14,13 +14,18 @@ import (
 // Model is a fitted forecaster, with the recent history it needs to go on from the last row fitted.
 // It never changes, and is safe for concurrent use.
 type Model struct {
-	info    Info
-	backend kernel.Backend
-	fitted  forecaster
-	state   []byte // a Stream that has just passed info.End
+	*core
+	state []byte // a Stream that has just passed info.End
 
 	hashOnce sync.Once
 	hash     [sha256.Size]byte
+}
+
+// core is the part of a model that its streams need. They do not keep the rest alive.
+type core struct {
+	info    Info
+	backend kernel.Backend
+	fitted  forecaster
 }
 
 // Info describes a model.
@@ -55,6 +60,8 @@ type forecaster interface {
 	reach() int
 	// window is how many rows of covariates before it a forecast cannot do without.
 	window() int
+	// learnt is the least number of values that a runner saves.
+	learnt() int
 	// newRunner returns a runner that has learnt nothing.
 	newRunner(cal Calendar) (runner, error)
 	// backtest forecasts the rows of s from r.First on. Row end of s is the model's last.
@@ -84,7 +91,7 @@ func Fit(ctx context.Context, s *Series, cfg Config) (*Model, error) {
 	if cfg, err = cfg.resolve(s); err != nil {
 		return nil, err
 	}
-	m := &Model{backend: cfg.Kernel, info: Info{
+	m := &core{backend: cfg.Kernel, info: Info{
 		Kind: cfg.Kind, Step: s.Step, Delay: cfg.Delay, End: s.Time(len(s.Target) - 1), Meta: maps.Clone(cfg.Meta),
 	}}
 	for _, c := range s.Covariates {
@@ -100,8 +107,7 @@ func Fit(ctx context.Context, s *Series, cfg Config) (*Model, error) {
 	}
 	st := m.blankStream(run)
 	st.past.overlay(view(s, len(s.Target)-1))
-	m.state = encode(nil, st.code)
-	return m, nil
+	return &Model{core: m, state: encode(nil, st.code)}, nil
 }
 
 // Info returns a description of the model, which the caller may change.
@@ -114,12 +120,12 @@ func (m *Model) Info() Info {
 }
 
 // time returns the time of a row counted from the model's end.
-func (m *Model) time(row int64) time.Time {
+func (m *core) time(row int64) time.Time {
 	return m.info.End.Add(time.Duration(row) * m.info.Step)
 }
 
 // row is the inverse of time. It reports false for a time off the grid or out of range.
-func (m *Model) row(t time.Time) (int64, bool) {
+func (m *core) row(t time.Time) (int64, bool) {
 	since := t.Sub(m.info.End)
 	return int64(since / m.info.Step), since%m.info.Step == 0 && since >= -maxSpan && since <= maxSpan
 }

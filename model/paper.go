@@ -15,7 +15,7 @@ const maxPaperFeatures = 6000
 
 // paper forecasts the target's change over the delay as a linear function of one window's signature.
 type paper struct {
-	m     *Model
+	m     *core
 	shape tensor.Shape
 	fit   linear // on the whole signature; pure-time words have no weight
 }
@@ -35,6 +35,8 @@ func paperShape(covariates, order int) (tensor.Shape, error) {
 func (p *paper) window() int { return p.m.info.Window }
 
 func (p *paper) reach() int { return max(p.m.info.Window, p.m.info.Delay) }
+
+func (p *paper) learnt() int { return 0 }
 
 func (p *paper) code(c *coder) {
 	info := &p.m.info

@@ -28,7 +28,7 @@ type paperSearch struct {
 	split  int            // the first row of validation; the number of rows if there is none
 }
 
-func fitPaper(ctx context.Context, m *Model, s *Series, cfg Config) (runner, error) {
+func fitPaper(ctx context.Context, m *core, s *Series, cfg Config) (runner, error) {
 	ps, err := newPaperSearch(s, cfg)
 	if err != nil {
 		return nil, err

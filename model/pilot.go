@@ -41,7 +41,7 @@ func (a *auto) setPriors(ctx context.Context, h *history, cal Calendar) ([][]flo
 		for i, x := range f.build(row) {
 			features[i] = float32(x)
 		}
-		rows[k] = append(rows[k], pilotRow{features, y, f.noise, f.date})
+		rows[k] = append(rows[k], pilotRow{features, y, f.noise(), f.date})
 	})
 	if err != nil {
 		return nil, err
@@ -74,7 +74,7 @@ func (a *auto) pilot(ctx context.Context, view int, labels []label, rows [][]pil
 	for column, l := range labels {
 		if p := priors[l.term]; p.variance[view] != unused {
 			if p.family == covariateFamily {
-				p.family += l.covariate
+				p.family += int(l.covariate)
 			}
 			e.columns, families = append(e.columns, column), append(families, p.family)
 		}
@@ -119,8 +119,8 @@ func (a *auto) pilot(ctx context.Context, view int, labels []label, rows [][]pil
 			}
 		}
 		for family := weekFamily; family < len(scales); family++ {
-			k0 := 1.0
-			scales[family] = min(max((size[family]+k0*scales[family])/(freedom[family]+k0), 1e-4), ceiling)
+			// One more degree of freedom at the present scale steadies a family that the data say little about.
+			scales[family] = min(max((size[family]+scales[family])/(freedom[family]+1), 1e-4), ceiling)
 		}
 	}
 }

@@ -27,7 +27,7 @@ func (m *Model) Predict(ctx context.Context, s *Series) ([]Forecast, error) {
 	}
 	var out []Forecast
 	if hole := slices.IndexFunc(s.Target, func(y float64) bool { return !finite(y) }); hole >= 0 && h.first+int64(hole) <= 0 {
-		st, err := m.NewStream(s.Calendar)
+		st, err := m.start(s.Calendar)
 		if err != nil {
 			return nil, err
 		}
@@ -36,7 +36,7 @@ func (m *Model) Predict(ctx context.Context, s *Series) ([]Forecast, error) {
 			return nil, err
 		}
 	}
-	st, err := m.NewStream(s.Calendar)
+	st, err := m.start(s.Calendar)
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func (m *Model) checkDue(s *Series, h *history, due int64) error {
 // whyNot names the latest missing value that the forecast for row may have needed.
 func (m *Model) whyNot(s *Series, h *history, row int64) error {
 	when := func(row int64) string { return stamp(m.time(row).In(s.Start.Location())) }
-	st, err := m.NewStream(s.Calendar)
+	st, err := m.start(s.Calendar)
 	if err != nil {
 		return err
 	}

@@ -19,8 +19,7 @@ type slider struct {
 	columns    []int
 	point, sig []float64
 	order      int
-	leadIn     [2]float64 // room for a basepoint's segment
-	left       int64      // rows until the next restart
+	left       int64 // rows until the next restart
 }
 
 func newSlider(b kernel.Backend, shape tensor.Shape, window int, columns []int) (*slider, error) {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"crypto/sha256"
 	"errors"
 	"slices"
 	"time"
@@ -29,7 +30,8 @@ type Forecast struct {
 // Stream forecasts a live series row by row, in constant memory, and gives the forecasts of Backtest.
 // It is for one goroutine at a time; any number of streams may share a Model.
 type Stream struct {
-	m     *Model
+	m     *core
+	model [sha256.Size]byte // its identity
 	run   runner
 	past  history // holds at least rows next-reach up to the newest seen
 	next  int64   // the next row to forecast
@@ -39,7 +41,7 @@ type Stream struct {
 }
 
 // blankStream returns a stream that stands just after the model's end with nothing in its history.
-func (m *Model) blankStream(run runner) *Stream {
+func (m *core) blankStream(run runner) *Stream {
 	reach, lead := m.fitted.reach(), m.info.Delay+min(steps(leadSpan, m.info.Step), maxLead)
 	s := &Stream{m: m, run: run, reach: int64(reach), lead: int64(lead)}
 	s.past.cols = make([][]float64, 1+len(m.info.Covariates))
@@ -66,7 +68,12 @@ func (s *Stream) jump(row int64) {
 // NewStream returns a stream that goes on from the last row fitted. The calendar should continue the one
 // that the model was fitted with.
 func (m *Model) NewStream(cal Calendar) (*Stream, error) {
-	return m.decodeStream(m.state, cal)
+	return m.decodeStream(m.state, m.identity(), cal)
+}
+
+// start is NewStream for a stream whose state will not be saved.
+func (m *Model) start(cal Calendar) (*Stream, error) {
+	return m.decodeStream(m.state, [sha256.Size]byte{}, cal)
 }
 
 // Last returns the newest time that the stream has taken, at first the model's end.

@@ -147,7 +147,7 @@ var priors = [numTerms]struct {
 // A label says what a feature is.
 type label struct {
 	term      term
-	covariate int // an index into Info.Covariates, for the terms of one
+	covariate uint8 // an index into Info.Covariates, for the terms of one
 }
 
 // featureRow is one row of the design, built by appending. Building it the first time also labels its columns.
@@ -159,7 +159,7 @@ type featureRow struct {
 
 func (f *featureRow) add(t term, x float64) {
 	if f.values = append(f.values, x); len(f.labels) < len(f.values) {
-		f.labels = append(f.labels, label{t, f.covariate})
+		f.labels = append(f.labels, label{t, uint8(f.covariate)})
 	}
 }
 
