@@ -13,7 +13,7 @@ import (
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/synthetic"
 )
 
-const gapFlags = " --target demand --covariates temperature --delay 1d"
+const gapFlags = " --target demand --covariates temperature --delay 1d --model auto"
 
 // withHoles returns 120 hourly days with two temperatures missing from each of some rows on.
 func withHoles(t *testing.T, starts ...int) sheet {
