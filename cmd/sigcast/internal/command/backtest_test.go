@@ -1,15 +1,18 @@
 package command
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/synthetic"
 	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/testdata/sigtest"
 )
@@ -71,6 +74,68 @@ func TestForecastsOnStandardOutputStayClean(t *testing.T) {
 	wantWords(t, o.stderr, "RMSE", "naive")
 }
 
+func TestIntervals(t *testing.T) {
+	var widths []float64
+	for _, level := range []float64{0.5, 0.9} {
+		out := tempPath(t, "forecasts.csv")
+		got := succeed(t, hourly(160), fmt.Sprint("backtest - --target demand --json --level ", 100*level), "--forecasts", out).json(t)
+		forecasts := parseSheet(t, readFile(t, out))
+		lower, upper := forecasts.numbers(t, "lower"), forecasts.numbers(t, "upper")
+		var inside, width float64
+		for i, actual := range forecasts.numbers(t, "actual") {
+			if width += upper[i] - lower[i]; lower[i] <= actual && actual <= upper[i] {
+				inside++
+			}
+		}
+		if want := inside / float64(len(lower)); got["coverage"] != want || got["level"] != level || got["model"] != "auto" {
+			t.Errorf("level %v: the file covers %v, but the scores are %v", level, want, got)
+		}
+		widths = append(widths, width)
+	}
+	if widths[0] >= widths[1] {
+		t.Errorf("the widths at 50%% and 90%% are %v", widths)
+	}
+}
+
+func TestUTCWithAZoneEqualsLocalOffsets(t *testing.T) {
+	paris, err := time.LoadLocation("Europe/Paris")
+	if err != nil {
+		t.Fatal(err)
+	}
+	utc, local := parseSheet(t, hourly(140)), parseSheet(t, hourly(140))
+	for i := range utc[1:] {
+		at := synthetic.Start.Add(time.Duration(i) * time.Hour)
+		utc[1+i][0], local[1+i][0] = at.Format(time.RFC3339), at.In(paris).Format(time.RFC3339)
+	}
+	forecasts := func(data sheet, flags string) []float64 {
+		const line = "backtest - --target demand --covariates temperature --test-from 2021-04-25T00:00Z --forecasts - "
+		return parseSheet(t, succeed(t, data.String(), line+flags).stdout).numbers(t, "forecast")
+	}
+	want := forecasts(local, "--holidays FR --zone Europe/Paris")
+	if diff := cmp.Diff(want, forecasts(utc, "--holidays FR --zone Europe/Paris")); diff != "" {
+		t.Errorf("%.1000s", diff)
+	}
+	for _, flags := range []string{"--holidays FR", "--zone Europe/Paris"} {
+		if cmp.Equal(want, forecasts(utc, flags)) {
+			t.Errorf("%s alone gives the same forecasts", flags)
+		}
+	}
+}
+
+func TestReport(t *testing.T) {
+	const target, covariate = "<script>alert(1)</script>", "</svg><img src=x>"
+	data := parseSheet(t, hourly(160))
+	data[0][1], data[0][2] = target, covariate
+	html := succeed(t, data.String(), "backtest - --report -", "--target", target, "--covariates", covariate).stdout
+	wantWords(t, html, "&lt;script&gt;alert(1)", "&lt;img src=x&gt;", ">auto<", ">paper (", ">naive (", "90% interval", "perfect weather",
+		"winter", "summer", "worst week", "By time of day", "By weekday", "By month", ">calendar<", ">lags<")
+	for _, word := range []string{"<script", "<img", "<link", "href=", "url(", "NaN"} {
+		if strings.Contains(html, word) {
+			t.Errorf("the page holds %q", word)
+		}
+	}
+}
+
 func TestNotes(t *testing.T) {
 	data := parseSheet(t, hourly(120))
 	data[len(data)-1][1], data[len(data)-2][1] = "0", "0"
@@ -99,11 +164,14 @@ func TestSearchOverWindowsAndOrders(t *testing.T) {
 }
 
 func TestDemo(t *testing.T) {
+	if testing.Short() {
+		t.Skip("-short")
+	}
 	t.Chdir(t.TempDir())
 	o := succeed(t, "", "demo --json --data load.csv")
 	wantWords(t, o.stderr, "synthetic")
 	demo := o.json(t)
-	if rmse, naive := demo["rmse"].(float64), demo["naive"].(map[string]any)["rmse"].(float64); rmse >= naive {
+	if rmse, naive := demo["rmse"].(float64), demo["naive"].(map[string]any)["rmse"].(float64); rmse >= naive/4 {
 		t.Errorf("RMSE %v, naive %v", rmse, naive)
 	}
 	wantWords(t, readFile(t, "sigcast-demo.html"), "synthetic", "A winter week")

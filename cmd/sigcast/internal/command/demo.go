@@ -11,6 +11,7 @@ import (
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/synthetic"
+	"github.com/sigcast/sigcast/model"
 )
 
 type demoFlags struct {
@@ -21,7 +22,7 @@ type demoFlags struct {
 func newDemo() *cobra.Command {
 	d := demoFlags{backtestFlags: backtestFlags{
 		data:    dataFlags{target: "demand", covariates: []string{"temperature"}, holidays: calendar.Holidays{Column: "holiday"}},
-		model:   modelFlags{kind: string(defaultKind)},
+		model:   modelFlags{kind: string(model.Auto)},
 		report:  "sigcast-demo.html",
 		subject: "synthetic demand",
 	}}

@@ -18,10 +18,7 @@ import (
 	"github.com/sigcast/sigcast/model"
 )
 
-const (
-	defaultKind  = model.Paper
-	defaultDelay = 2 * span.Day
-)
+const defaultDelay = 2 * span.Day
 
 var kinds = []string{string(model.Auto), string(model.Light), string(model.Paper)}
 
@@ -40,7 +37,7 @@ type modelFlags struct {
 func (m *modelFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(&m.delay, "delay", "age of the newest target that a forecast may use (default 2d)")
-	flags.StringVar(&m.kind, "model", string(defaultKind), "`kind` of model: auto, light (smaller, for fleets) or paper")
+	flags.StringVar(&m.kind, "model", string(model.Auto), "`kind` of model: auto, light (smaller, for fleets) or paper")
 	flags.Var(&m.level, "level", "level of the prediction intervals, such as 80% or 0.8 (default 90%)")
 	flags.Var(&m.windows, "window", "paper: windows to choose from, such as 9d or 3d,9d or 2d..32d:2d (default 9d)")
 	flags.Var(&m.orders, "order", "paper: orders to choose from, such as 6 or 2..7 (default 6, less with several covariates)")

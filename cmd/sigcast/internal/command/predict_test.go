@@ -10,14 +10,17 @@ import (
 )
 
 func TestDailyPredictGivesTheBacktest(t *testing.T) {
-	const fitted, days = 140 * 24, 20 // The test period starts on 21 May.
-	data := parseSheet(t, hourly(140+days))
+	const fitted, days = 140 * 24, 26 // The test period, from 21 May, has holidays of both kinds.
+	// In UTC, so that a zone moves the local clock.
+	data := parseSheet(t, strings.ReplaceAll(hourly(140+days), ":00,", ":00Z,"))
 	for _, flags := range []string{
 		"--model paper --window 3d --order 3 --valid-from 2021-04-15",
+		"--holidays FR --zone Europe/Paris",
+		"--model light --holidays holiday --level 80%",
 	} {
 		t.Run(flags, func(t *testing.T) {
 			flags += " --target demand --covariates temperature --delay 1d"
-			want := parseSheet(t, succeed(t, data.String(), "backtest - --test-from 2021-05-21 --forecasts - "+flags).stdout)
+			want := parseSheet(t, succeed(t, data.String(), "backtest - --test-from 2021-05-21T00:00Z --forecasts - "+flags).stdout)
 			path := tempPath(t, "load.model")
 			succeed(t, data.rows(0, fitted, fitted).String(), "fit - "+flags, "--out", path)
 			var got sheet

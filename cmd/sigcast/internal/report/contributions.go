@@ -22,7 +22,9 @@ func (r *report) contributions(w week) page.Section {
 		centre := meanOf(part.Values, 0).value()
 		spread := meanOf(part.Values, centre).rms()
 		if spread <= 1e-9*math.Abs(centre) {
-			spread = 0 // A constant, but for the rounding of its mean.
+			spread = 0 // but for rounding
+		} else if math.Abs(centre) <= 1e-9*spread {
+			centre = 0
 		}
 		table.Rows = append(table.Rows, page.Row{Cells: []string{part.Name, amount(centre), amount(spread)}})
 		if spread == 0 {

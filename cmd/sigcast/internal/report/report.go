@@ -111,6 +111,10 @@ func (r *report) scores() page.Section {
 	}
 	table, rows := r.comparison()
 	section.Tables = []page.Table{table}
+	if lag := time.Duration(r.info.Delay) * r.info.Step; r.Paper != nil && lag%(7*span.Day) != 0 {
+		section.Notes = append(section.Notes,
+			"The paper's model and the naive forecast know no calendar, so they follow a weekly cycle only when the delay is whole weeks.")
+	}
 	if rows != s.Rows {
 		section.Notes = append(section.Notes, fmt.Sprintf("The table compares the %s rows that every model in it forecast.", count(rows)))
 	}
