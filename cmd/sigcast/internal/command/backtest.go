@@ -102,8 +102,7 @@ func (b *backtestFlags) score(ctx context.Context, in *input.Series) (*model.Ser
 	if err != nil {
 		return nil, cfg, nil, err
 	}
-	testFrom, err := dateInside("test-from", b.testFrom, in)
-	if err != nil {
+	if _, err := dateInside("test-from", b.testFrom, in); err != nil {
 		return nil, cfg, nil, err
 	}
 	series, err := b.data.series(in)
@@ -111,7 +110,7 @@ func (b *backtestFlags) score(ctx context.Context, in *input.Series) (*model.Ser
 		return nil, cfg, nil, err
 	}
 	cfg.Explain = b.report != ""
-	result, err := model.Backtest(ctx, series, cfg, testFrom)
+	result, err := model.Backtest(ctx, series, cfg, testStart(b.testFrom)(in))
 	return series, cfg, result, err
 }
 

@@ -10,7 +10,9 @@ import (
 // The reader fills a covariate's gaps in one way in the rows that are fitted and
 // in another in those that are forecast. These tell it where each command puts the line.
 
-// testStart gives the start of a backtest's test period: from, or else the model's default.
+// testStart gives the start of a backtest's test period: from, or else that of the
+// last year of three or more, or else that of the last quarter of the rows. In a
+// month of data it starts later, to leave the default model enough to fit on.
 func testStart(from input.Date) func(*input.Series) time.Time {
 	return func(in *input.Series) time.Time {
 		if t, err := in.Clock.Time(from); err == nil && !t.IsZero() {
@@ -20,7 +22,11 @@ func testStart(from input.Date) func(*input.Series) time.Time {
 		if end := in.Time(n); !end.AddDate(-3, 0, 0).Before(in.Start) {
 			return end.AddDate(-1, 0, 0)
 		}
-		return in.Time(n - n/4)
+		const enough = 25 * 24 * time.Hour
+		if least := int(enough / in.Step); least < n {
+			return in.Time(max(least, n-n/4))
+		}
+		return in.Time(n - max(1, n/4))
 	}
 }
 
