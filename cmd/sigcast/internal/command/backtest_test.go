@@ -75,8 +75,8 @@ func TestForecastsOnStandardOutputStayClean(t *testing.T) {
 }
 
 func TestAMonthIsEnoughForTheDefaults(t *testing.T) {
-	if got := succeed(t, hourly(30), "backtest - --target demand --json").json(t); got["rows"] != 5*24.0 {
-		t.Errorf("%v rows scored, want those of 5 days", got["rows"])
+	if got := succeed(t, hourly(30), "backtest - --target demand --json").json(t); got["rows"] != 180.0 {
+		t.Errorf("%v rows scored, want a quarter of them", got["rows"])
 	}
 	sigcast(t, hourly(12), "backtest - --target demand").wantError(t, statusFailed, "too little history")
 	sigcast(t, "time,y\n2021-01-01,1\n2021-01-02,2\n", "backtest - --target y").wantError(t, statusFailed, "too little history")

@@ -11,8 +11,7 @@ import (
 // in another in those that are forecast. These tell it where each command puts the line.
 
 // testStart gives the start of a backtest's test period: from, or else that of the
-// last year of three or more, or else that of the last quarter of the rows. In a
-// month of data it starts later, to leave the default model enough to fit on.
+// last year of three or more, or else that of the last quarter of the rows.
 func testStart(from input.Date) func(*input.Series) time.Time {
 	return func(in *input.Series) time.Time {
 		if t, err := in.Clock.Time(from); err == nil && !t.IsZero() {
@@ -21,10 +20,6 @@ func testStart(from input.Date) func(*input.Series) time.Time {
 		n := in.Known()
 		if end := in.Time(n); !end.AddDate(-3, 0, 0).Before(in.Start) {
 			return end.AddDate(-1, 0, 0)
-		}
-		const enough = 25 * 24 * time.Hour
-		if least := int(enough / in.Step); least < n {
-			return in.Time(max(least, n-n/4))
 		}
 		return in.Time(n - max(1, n/4))
 	}
