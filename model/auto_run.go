@@ -93,7 +93,7 @@ func (r *autoRunner) record(i int) []float64 {
 }
 
 func (r *autoRunner) code(c *coder) {
-	r.features.clock.code(c)
+	r.features.code(c)
 	c.int(&r.idle, 0, r.a.week())
 	c.reserve(8*(r.a.learnt()+r.blend.kept()) + 1<<13)
 	for _, filters := range r.filters {

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/tensor"
@@ -10,6 +11,11 @@ import (
 const (
 	maxExperts  = 2
 	blendInputs = 16
+
+	// The blend's weights start near zero: the experts leave little, and chance patterns cost more than they gain.
+	blendPrior  = 0.004
+	expertPrior = 0.05 // for the weight that moves the forecast from one expert towards the other
+	blendDaily  = 3e-6
 )
 
 // blend is the second stage, shared by all times of day. A small filter weighs the experts, and corrects their
@@ -33,14 +39,11 @@ func newBlend(a *auto) (*blend, error) {
 	perDay := float64(day) / float64(a.m.info.Step)
 	b := &blend{
 		a: a, filter: newFilters(1, blendInputs)[0], scratch: kernel.Alloc(blendInputs),
-		dynamics:  dynamics{daily: make([]float64, blendInputs), perDay: perDay},
+		dynamics:  dynamics{daily: slices.Repeat([]float64{blendDaily}, blendInputs), perDay: perDay},
 		intervals: newIntervals(a), profile: make([]float64, a.slots()),
 	}
-	prior := make([]float64, blendInputs)
-	for i := range prior {
-		prior[i], b.daily[i] = 0.004, 3e-6
-	}
-	prior[0] = 0.05
+	prior := slices.Repeat([]float64{blendPrior}, blendInputs)
+	prior[0] = expertPrior
 	b.reset(prior)
 	b.residuals.cols = [][]float64{make([]float64, 0, b.kept()+historySlack)}
 	b.forget()
@@ -104,8 +107,8 @@ func (b *blend) forecast(h *history, row int64, record, forecasts []float64) {
 	last := row - delay
 	lastDay, lastWeek := row-(delay+perDay-1)/perDay*perDay, row-(delay+week-1)/week*week
 	residual := b.residuals.target
-	// The experts have already learnt from the target's own values, so these start with less say.
-	weak := 0.1
+	// Scaling an input loosens or tightens its prior. The experts have already learnt from the target's own values.
+	const weak = 0.1
 	change, lag := weak*b.a.target.factor, func(row int64) float64 { return weak * (b.a.target.apply(h.target(row)) - mean) }
 	inputs := [blendInputs]float64{
 		forecasts[0] - mean,
@@ -133,7 +136,8 @@ func (b *blend) forecast(h *history, row int64, record, forecasts []float64) {
 func (b *blend) roughness(slot int, mean float64) float64 {
 	away := mean - b.profile[slot]
 	b.profile[slot] += away * b.slotRate / min(1+b.counts[slot], 40)
-	b.drift += (away - b.drift) / (1 + 2/24.0/b.rate)
+	const memory = 2.0 / 24 // days
+	b.drift += (away - b.drift) / (1 + memory/b.rate)
 	return b.drift - away
 }
 

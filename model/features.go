@@ -147,10 +147,10 @@ func (f *features) sync(h *history, row int64) {
 	for i, c := range f.a.used {
 		values, gap := f.scaled.cols[i], 0
 		for k := n - 1; k >= 0; k-- {
-			values[k] = c.scale(h.at(1+c.index, f.scaled.first+int64(k)))
+			x := h.at(1+c.index, f.scaled.first+int64(k))
 			switch gap++; {
-			case finite(values[k]):
-				gap = 0
+			case finite(x):
+				values[k], gap = c.scale(x), 0
 			case gap <= near:
 				values[k] = values[k+1]
 			default:

@@ -81,12 +81,12 @@ func read(f *os.File) (*Model, error) {
 		return nil, err
 	}
 	if stat, err := f.Stat(); err == nil {
-		if stat.Size() > MaxFileSize {
+		if stat.Size() > maxFileSize {
 			return nil, modelFile.tooLarge()
 		}
 		data.Grow(int(stat.Size()) + bytes.MinRead)
 	}
-	if _, err := data.ReadFrom(io.LimitReader(f, MaxFileSize)); err != nil {
+	if _, err := data.ReadFrom(io.LimitReader(f, maxFileSize)); err != nil {
 		return nil, err
 	}
 	return Unmarshal(data.Bytes())

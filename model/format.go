@@ -13,8 +13,8 @@ import (
 	"github.com/sigcast/sigcast/kernel"
 )
 
-// MaxFileSize is the most bytes that a saved model or stream state may take.
-const MaxFileSize = 256 << 20
+// maxFileSize is the most bytes that a saved model or stream state may take.
+const maxFileSize = 256 << 20
 
 // ErrOtherModel is returned by RestoreStream for a sound state that another model's stream saved.
 var ErrOtherModel = errors.New("the state belongs to another model")
@@ -36,14 +36,14 @@ func (e envelope) seal(dst []byte, layout func(*coder)) ([]byte, error) {
 	start := len(dst)
 	dst = encode(binary.LittleEndian.AppendUint32(append(dst, e.magic...), e.version), layout)
 	sum := sha256.Sum256(dst[start:])
-	if dst = append(dst, sum[:]...); len(dst)-start > MaxFileSize {
+	if dst = append(dst, sum[:]...); len(dst)-start > maxFileSize {
 		return dst[:start], e.tooLarge()
 	}
 	return dst, nil
 }
 
 func (e envelope) tooLarge() error {
-	return fmt.Errorf("the %s is larger than the limit of %d MB", e.name, MaxFileSize>>20)
+	return fmt.Errorf("the %s is larger than the limit of %d MB", e.name, maxFileSize>>20)
 }
 
 func (e envelope) damaged(cause error) error {
@@ -68,7 +68,7 @@ func (e envelope) open(data []byte) (payload []byte, err error) {
 	if err := e.checkHeader(data); err != nil {
 		return nil, err
 	}
-	if len(data) > MaxFileSize {
+	if len(data) > maxFileSize {
 		return nil, e.tooLarge()
 	}
 	end := len(data) - sha256.Size
@@ -82,7 +82,7 @@ func (e envelope) open(data []byte) (payload []byte, err error) {
 func (m *Model) MarshalBinary() ([]byte, error) { return modelFile.seal(nil, m.code) }
 
 // Unmarshal reads what MarshalBinary wrote, and does not keep data. The model runs on the default back end.
-// Damaged or foreign data are an error.
+// Damaged or foreign data are an error, and so are more than 256 MB.
 func Unmarshal(data []byte) (*Model, error) {
 	payload, err := modelFile.open(data)
 	if err != nil {
@@ -197,7 +197,7 @@ func (m *core) decodeStream(state []byte, identity [sha256.Size]byte, cal Calend
 
 func (s *Stream) code(c *coder) {
 	end := s.past.end()
-	c.int64(&s.next, 1, int64(maxSpan/s.m.info.Step)+1)
+	c.int64(&s.next, 1, s.m.lastRow()+1)
 	c.int64(&end, s.next, s.next+s.lead)
 	c.int64(&s.known, s.next-1-int64(s.m.info.Delay), end-1)
 	if c.err != nil {

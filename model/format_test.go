@@ -65,7 +65,7 @@ func TestDamageIsRefused(t *testing.T) {
 	}
 
 	path := filepath.Join(t.TempDir(), "huge")
-	if err := errors.Join(os.WriteFile(path, data, 0o600), os.Truncate(path, model.MaxFileSize+1)); err != nil {
+	if err := errors.Join(os.WriteFile(path, data, 0o600), os.Truncate(path, 256<<20+1)); err != nil {
 		t.Fatal(err)
 	}
 	_, err := model.Load(path)

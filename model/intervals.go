@@ -10,6 +10,13 @@ import (
 const (
 	riskInputs = 8
 	minError   = 1e-6 // keeps the expected error of a standardised target above zero
+	maxRatio   = 6    // an error counts as at most this many times the usual
+
+	// The days that each running mean looks back over.
+	recentDays = 4 // plus the delay
+	usualDays  = 35
+	returnDays = 20
+	settleDays = 100
 )
 
 // intervals sizes prediction intervals online. The error to expect of a row is the usual one for its time of day,
@@ -75,21 +82,21 @@ func (v *intervals) observe(record, scratch []float64, err float64) {
 	slot, logFactor := int(record[recordSlot]), v.logFactor(record)
 	ordinary, usual := err*math.Exp(-logFactor), max(v.usual[slot], minError)
 	if v.settled(record) {
-		ordinary = min(ordinary, 6*usual)
+		ordinary = min(ordinary, maxRatio*usual)
 		if v.counts[slot] >= 30 { // the first weeks' errors fall as the experts learn, whatever the season
-			surprise := min(ordinary/usual/math.Sqrt(v.recent), 6) - 1
+			surprise := min(ordinary/usual/math.Sqrt(v.recent), maxRatio) - 1
 			v.risk.update(v.b, &v.riskDynamics, record[recordRisks:][:riskInputs], scratch[:riskInputs],
 				logFactor+surprise, 1/v.rate, int64(record[recordDate]))
 		}
-		v.recent += (max(ordinary/usual, 0.1) - v.recent) * v.rate / (4 + v.delayDays)
+		v.recent += (max(ordinary/usual, 0.1) - v.recent) * v.rate / (recentDays + v.delayDays)
 		// Feedback that comes late must be gentle, or the width swings.
 		step := 0.09 * v.rate / math.Sqrt(max(v.miss*(1-v.miss), 0.04)*(1+v.delayDays/4))
 		change := step * (indicator(err > record[recordWidth]) - v.miss)
 		// Hits narrow it slowly, so one bad week would leave it wide for a season if it were not drawn back.
 		away := math.Log(v.multiple / v.settledAt)
-		v.multiple = min(max(v.multiple*math.Exp(change-away*v.rate/20), 1e-3), 100)
-		v.settledAt *= math.Exp(away * v.rate / 100)
+		v.multiple = min(max(v.multiple*math.Exp(change-away*v.rate/returnDays), 1e-3), 100)
+		v.settledAt *= math.Exp(away * v.rate / settleDays)
 	}
 	v.counts[slot] += v.slotRate
-	v.usual[slot] += (ordinary - v.usual[slot]) * min(max(3/(v.counts[slot]+2), 1.0/35)*v.slotRate, 1)
+	v.usual[slot] += (ordinary - v.usual[slot]) * min(max(3/(v.counts[slot]+2), 1.0/usualDays)*v.slotRate, 1)
 }

@@ -119,13 +119,34 @@ func (m *Model) Info() Info {
 	return info
 }
 
+// A stream counts in seconds where its step allows, since a time.Duration would run out within centuries.
+const maxStreamSeconds = 10_000 * 366 * secondsPerDay
+
+// lastRow returns the furthest row from the model's end that has a time.
+func (m *core) lastRow() int64 {
+	if step := m.info.Step; step%time.Second == 0 {
+		return maxStreamSeconds / int64(step/time.Second)
+	}
+	return int64(maxSpan / m.info.Step)
+}
+
 // time returns the time of a row counted from the model's end.
 func (m *core) time(row int64) time.Time {
-	return m.info.End.Add(time.Duration(row) * m.info.Step)
+	end, step := m.info.End, m.info.Step
+	if step%time.Second == 0 {
+		return time.Unix(end.Unix()+row*int64(step/time.Second), int64(end.Nanosecond())).In(end.Location())
+	}
+	return end.Add(time.Duration(row) * step)
 }
 
 // row is the inverse of time. It reports false for a time off the grid or out of range.
 func (m *core) row(t time.Time) (int64, bool) {
-	since := t.Sub(m.info.End)
-	return int64(since / m.info.Step), since%m.info.Step == 0 && since >= -maxSpan && since <= maxSpan
+	end := m.info.End
+	since, step, limit := t.Unix()-end.Unix(), int64(m.info.Step/time.Second), int64(maxStreamSeconds)
+	if m.info.Step%time.Second != 0 {
+		since, step, limit = int64(t.Sub(end)), int64(m.info.Step), int64(maxSpan)
+	} else if t.Nanosecond() != end.Nanosecond() {
+		return 0, false
+	}
+	return since / step, since%step == 0 && since >= -limit && since <= limit
 }

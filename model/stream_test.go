@@ -110,6 +110,21 @@ func TestStreamForecastsAsSoonAsItCan(t *testing.T) {
 	})
 }
 
+func TestStreamKeepsTimeAtAnyStep(t *testing.T) {
+	for step, later := range map[time.Duration]time.Time{time.Hour: newYear(9000), 250 * time.Millisecond: newYear(2200)} {
+		s := synthetic(10, time.Hour, 1)
+		s.Step = step
+		m := must(model.Fit(t.Context(), s, model.Config{Kind: model.Paper, Delay: 1, Windows: []int{1}, Orders: []int{1}}))
+		st := must(m.NewStream(nil))
+		wantSame(t, 0, len(must(st.Push(nil, later, 1000, []float64{10}))))
+		st = must(m.RestoreStream(must(st.AppendBinary(nil)), nil))
+		wantSame(t, later.Add(step), must(st.Push(nil, later.Add(step), 1000, []float64{10}))[0].Time)
+		if _, err := st.Push(nil, later.Add(2*step+1), 1000, []float64{10}); !errors.Is(err, model.ErrOffGrid) {
+			t.Errorf("a nanosecond off the grid: %v", err)
+		}
+	}
+}
+
 func TestRestoreAndReplayEqualsAnUnbrokenRun(t *testing.T) {
 	eachKind(t, func(t *testing.T, cfg model.Config) {
 		s := gappy(1)
