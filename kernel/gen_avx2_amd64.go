@@ -19,7 +19,8 @@ var avx2Set = kernelSet{
 	symmetricRows: avx2SymmetricRows,
 	transpose:     avx2Transpose,
 	transposeDiff: avx2TransposeDiff,
-	pass:          []func(*passArgs){avx2Pass1, avx2Pass2, avx2Pass3, avx2Pass4},
+	pass:          []func(*passArgs){avx2Pass1x1, avx2Pass2x1, avx2Pass3x1, avx2Pass4x1},
+	pairPass:      []func(*passArgs){avx2Pass1x2, avx2Pass2x2, avx2Pass3x2, avx2Pass4x2},
 	outerRows:     avx2OuterRows,
 	outerLanes:    avx2OuterLanes,
 	outerSpread:   avx2OuterSpread,
@@ -135,25 +136,45 @@ func avx2Transpose(dst *float64, src *float64, blocks int, dstRow int, dstNext i
 //go:noescape
 func avx2TransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
 
-// avx2Pass1 runs a pass on 1 first letters.
+// avx2Pass1x1 runs a pass whose records are 1×1 vectors.
 //
 //go:noescape
-func avx2Pass1(p *passArgs)
+func avx2Pass1x1(p *passArgs)
 
-// avx2Pass2 runs a pass on 2 first letters.
+// avx2Pass2x1 runs a pass whose records are 2×1 vectors.
 //
 //go:noescape
-func avx2Pass2(p *passArgs)
+func avx2Pass2x1(p *passArgs)
 
-// avx2Pass3 runs a pass on 3 first letters.
+// avx2Pass3x1 runs a pass whose records are 3×1 vectors.
 //
 //go:noescape
-func avx2Pass3(p *passArgs)
+func avx2Pass3x1(p *passArgs)
 
-// avx2Pass4 runs a pass on 4 first letters.
+// avx2Pass4x1 runs a pass whose records are 4×1 vectors.
 //
 //go:noescape
-func avx2Pass4(p *passArgs)
+func avx2Pass4x1(p *passArgs)
+
+// avx2Pass1x2 runs a pass whose records are 1×2 vectors.
+//
+//go:noescape
+func avx2Pass1x2(p *passArgs)
+
+// avx2Pass2x2 runs a pass whose records are 2×2 vectors.
+//
+//go:noescape
+func avx2Pass2x2(p *passArgs)
+
+// avx2Pass3x2 runs a pass whose records are 3×2 vectors.
+//
+//go:noescape
+func avx2Pass3x2(p *passArgs)
+
+// avx2Pass4x2 runs a pass whose records are 4×2 vectors.
+//
+//go:noescape
+func avx2Pass4x2(p *passArgs)
 
 // avx2OuterRows is outerWide.
 //

@@ -19,7 +19,8 @@ var avx512Set = kernelSet{
 	symmetricRows: avx512SymmetricRows,
 	transpose:     avx512Transpose,
 	transposeDiff: avx512TransposeDiff,
-	pass:          []func(*passArgs){avx512Pass1, avx512Pass2, avx512Pass3, avx512Pass4},
+	pass:          []func(*passArgs){avx512Pass1x1, avx512Pass2x1, avx512Pass3x1, avx512Pass4x1},
+	pairPass:      []func(*passArgs){avx512Pass1x2, avx512Pass2x2, avx512Pass3x2, avx512Pass4x2},
 	outerRows:     avx512OuterRows,
 	outerLanes:    avx512OuterLanes,
 	outerSpread:   avx512OuterSpread,
@@ -187,25 +188,45 @@ func avx512Transpose(dst *float64, src *float64, blocks int, dstRow int, dstNext
 //go:noescape
 func avx512TransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
 
-// avx512Pass1 runs a pass on 1 first letters.
+// avx512Pass1x1 runs a pass whose records are 1×1 vectors.
 //
 //go:noescape
-func avx512Pass1(p *passArgs)
+func avx512Pass1x1(p *passArgs)
 
-// avx512Pass2 runs a pass on 2 first letters.
+// avx512Pass2x1 runs a pass whose records are 2×1 vectors.
 //
 //go:noescape
-func avx512Pass2(p *passArgs)
+func avx512Pass2x1(p *passArgs)
 
-// avx512Pass3 runs a pass on 3 first letters.
+// avx512Pass3x1 runs a pass whose records are 3×1 vectors.
 //
 //go:noescape
-func avx512Pass3(p *passArgs)
+func avx512Pass3x1(p *passArgs)
 
-// avx512Pass4 runs a pass on 4 first letters.
+// avx512Pass4x1 runs a pass whose records are 4×1 vectors.
 //
 //go:noescape
-func avx512Pass4(p *passArgs)
+func avx512Pass4x1(p *passArgs)
+
+// avx512Pass1x2 runs a pass whose records are 1×2 vectors.
+//
+//go:noescape
+func avx512Pass1x2(p *passArgs)
+
+// avx512Pass2x2 runs a pass whose records are 2×2 vectors.
+//
+//go:noescape
+func avx512Pass2x2(p *passArgs)
+
+// avx512Pass3x2 runs a pass whose records are 3×2 vectors.
+//
+//go:noescape
+func avx512Pass3x2(p *passArgs)
+
+// avx512Pass4x2 runs a pass whose records are 4×2 vectors.
+//
+//go:noescape
+func avx512Pass4x2(p *passArgs)
 
 // avx512OuterRows is outerWide.
 //

@@ -19,7 +19,8 @@ var neonSet = kernelSet{
 	symmetricRows: neonSymmetricRows,
 	transpose:     neonTranspose,
 	transposeDiff: neonTransposeDiff,
-	pass:          []func(*passArgs){neonPass1, neonPass2, neonPass3, neonPass4},
+	pass:          []func(*passArgs){neonPass1x1, neonPass2x1, neonPass3x1, neonPass4x1},
+	pairPass:      []func(*passArgs){neonPass1x2, neonPass2x2, neonPass3x2, neonPass4x2},
 	outerRows:     neonOuterRows,
 	outerLanes:    neonOuterLanes,
 	outerSpread:   neonOuterSpread,
@@ -120,25 +121,45 @@ func neonTranspose(dst *float64, src *float64, blocks int, dstRow int, dstNext i
 //go:noescape
 func neonTransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
 
-// neonPass1 runs a pass on 1 first letters.
+// neonPass1x1 runs a pass whose records are 1×1 vectors.
 //
 //go:noescape
-func neonPass1(p *passArgs)
+func neonPass1x1(p *passArgs)
 
-// neonPass2 runs a pass on 2 first letters.
+// neonPass2x1 runs a pass whose records are 2×1 vectors.
 //
 //go:noescape
-func neonPass2(p *passArgs)
+func neonPass2x1(p *passArgs)
 
-// neonPass3 runs a pass on 3 first letters.
+// neonPass3x1 runs a pass whose records are 3×1 vectors.
 //
 //go:noescape
-func neonPass3(p *passArgs)
+func neonPass3x1(p *passArgs)
 
-// neonPass4 runs a pass on 4 first letters.
+// neonPass4x1 runs a pass whose records are 4×1 vectors.
 //
 //go:noescape
-func neonPass4(p *passArgs)
+func neonPass4x1(p *passArgs)
+
+// neonPass1x2 runs a pass whose records are 1×2 vectors.
+//
+//go:noescape
+func neonPass1x2(p *passArgs)
+
+// neonPass2x2 runs a pass whose records are 2×2 vectors.
+//
+//go:noescape
+func neonPass2x2(p *passArgs)
+
+// neonPass3x2 runs a pass whose records are 3×2 vectors.
+//
+//go:noescape
+func neonPass3x2(p *passArgs)
+
+// neonPass4x2 runs a pass whose records are 4×2 vectors.
+//
+//go:noescape
+func neonPass4x2(p *passArgs)
 
 // neonOuterRows is outerWide.
 //

@@ -665,61 +665,54 @@ loop1:
 	BNE loop1
 	RET
 
-// neonPass1 runs a pass on 1 first letters.
-TEXT ·neonPass1(SB), NOSPLIT, $0-8
+// neonPass1x1 runs a pass whose records are 1×1 vectors.
+TEXT ·neonPass1x1(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	MOVD pass_records(R1), R11
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
 loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	CMP $2, R11
 	BLT skip3
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F0
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
 	B done2
 skip3:
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD 0(R17), F0
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
 done2:
 	// broadcast terms
 	MOVD pass_broadcast(R1), R7
 	CMP $1, R7
 	BLT skip4
 loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD $12, R3
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop5
 skip4:
@@ -729,24 +722,20 @@ skip4:
 	BLT skip6
 loop7:
 	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
+	MOVWU 8(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
+	FMOVQ 0(R17), F10
 	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
+	MOVWU 12(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
-	ADD $16, R3
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
+	ADD $16, R4
 	SUBS $1, R7
 	BNE loop7
 skip6:
@@ -755,112 +744,100 @@ skip6:
 	CMP $1, R7
 	BLT skip8
 loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
-	ADD $12, R3
+	VFMLA V31.D2, V10.D2, V0.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop9
 skip8:
-	CMP $2, R6
+	CMP $2, R11
 	BLT skip11
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ F0, 0(R17)
 	B done10
 skip11:
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD F0, 0(R17)
 done10:
-	SUBS $1, R11
+	SUBS $1, R12
 	BNE loop1
 	RET
 
-// neonPass2 runs a pass on 2 first letters.
-TEXT ·neonPass2(SB), NOSPLIT, $0-8
+// neonPass2x1 runs a pass whose records are 2×1 vectors.
+TEXT ·neonPass2x1(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	MOVD pass_records(R1), R11
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
 loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	CMP $2, R11
 	BLT skip3
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F1
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
 	B done2
 skip3:
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD 0(R17), F1
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
 done2:
 	// broadcast terms
 	MOVD pass_broadcast(R1), R7
 	CMP $1, R7
 	BLT skip4
 loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD $12, R3
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V1.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop5
 skip4:
@@ -870,29 +847,25 @@ skip4:
 	BLT skip6
 loop7:
 	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
+	MOVWU 8(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
+	FMOVQ 0(R17), F10
 	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
+	MOVWU 12(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V1.D2
-	ADD $16, R3
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V1.D2
+	ADD $16, R4
 	SUBS $1, R7
 	BNE loop7
 skip6:
@@ -901,141 +874,129 @@ skip6:
 	CMP $1, R7
 	BLT skip8
 loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
+	VFMLA V31.D2, V10.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V1.D2
-	ADD $12, R3
+	VFMLA V31.D2, V10.D2, V1.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop9
 skip8:
-	CMP $2, R6
+	CMP $2, R11
 	BLT skip11
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ F1, 0(R17)
 	B done10
 skip11:
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD F1, 0(R17)
 done10:
-	SUBS $1, R11
+	SUBS $1, R12
 	BNE loop1
 	RET
 
-// neonPass3 runs a pass on 3 first letters.
-TEXT ·neonPass3(SB), NOSPLIT, $0-8
+// neonPass3x1 runs a pass whose records are 3×1 vectors.
+TEXT ·neonPass3x1(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	MOVD pass_records(R1), R11
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
 loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	CMP $2, R11
 	BLT skip3
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F2
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
 	B done2
 skip3:
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD 0(R17), F2
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
 done2:
 	// broadcast terms
 	MOVD pass_broadcast(R1), R7
 	CMP $1, R7
 	BLT skip4
 loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V1.D2
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V1.D2
 	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V2.D2
-	ADD $12, R3
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V2.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop5
 skip4:
@@ -1045,34 +1006,30 @@ skip4:
 	BLT skip6
 loop7:
 	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
+	MOVWU 8(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
+	FMOVQ 0(R17), F10
 	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
+	MOVWU 12(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V1.D2
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V1.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V2.D2
-	ADD $16, R3
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V2.D2
+	ADD $16, R4
 	SUBS $1, R7
 	BNE loop7
 skip6:
@@ -1081,170 +1038,158 @@ skip6:
 	CMP $1, R7
 	BLT skip8
 loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
+	VFMLA V31.D2, V10.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V1.D2
+	VFMLA V31.D2, V10.D2, V1.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V2.D2
-	ADD $12, R3
+	VFMLA V31.D2, V10.D2, V2.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop9
 skip8:
-	CMP $2, R6
+	CMP $2, R11
 	BLT skip11
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ F2, 0(R17)
 	B done10
 skip11:
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD F2, 0(R17)
 done10:
-	SUBS $1, R11
+	SUBS $1, R12
 	BNE loop1
 	RET
 
-// neonPass4 runs a pass on 4 first letters.
-TEXT ·neonPass4(SB), NOSPLIT, $0-8
+// neonPass4x1 runs a pass whose records are 4×1 vectors.
+TEXT ·neonPass4x1(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD passArgs_pass(R0), R1
-	MOVD passArgs_first(R0), R2
-	MOVD pass_table(R1), R3
-	MOVD pass_step(R1), R4
-	LSL $3, R4
-	MOVD pass_records(R1), R11
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
 loop1:
-	MOVWU 0(R3), R5
-	MOVWU 4(R3), R6
-	ADD $8, R3
-	MOVD R4, R8
-	MUL R2, R8
-	ADD R8, R5
-	CMP $2, R6
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	CMP $2, R11
 	BLT skip3
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F2
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F3
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVQ 0(R17), F5
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
 	B done2
 skip3:
 	MOVD passArgs_x(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD 0(R17), F0
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD 0(R17), F1
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD 0(R17), F2
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD 0(R17), F3
 	MOVD passArgs_y(R0), R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d442 // fadd v2.2d, v2.2d, v5.2d
-	ADD R4, R8
-	ADD R5, R8, R17
-	FMOVD 0(R17), F5
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVD 0(R17), F8
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
 done2:
 	// broadcast terms
 	MOVD pass_broadcast(R1), R7
 	CMP $1, R7
 	BLT skip4
 loop5:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V0.D2
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V1.D2
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V1.D2
 	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V2.D2
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V2.D2
 	ADD R10, R9
-	ADD R9, R8, R17
-	FMOVD 0(R17), F31
-	VDUP V31.D[0], V31.D2
-	VFMLA V31.D2, V4.D2, V3.D2
-	ADD $12, R3
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V3.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop5
 skip4:
@@ -1254,39 +1199,35 @@ skip4:
 	BLT skip6
 loop7:
 	MOVD passArgs_tile(R0), R8
-	MOVWU 8(R3), R9
+	MOVWU 8(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
+	FMOVQ 0(R17), F10
 	MOVD passArgs_index(R0), R8
-	MOVWU 12(R3), R9
+	MOVWU 12(R4), R9
 	ADD R9, R8, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V0.D2
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V1.D2
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V1.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V2.D2
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V2.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VTBL V6.B16, [V31.B16], V5.B16
-	VFMLA V5.D2, V4.D2, V3.D2
-	ADD $16, R3
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V3.D2
+	ADD $16, R4
 	SUBS $1, R7
 	BNE loop7
 skip6:
@@ -1295,65 +1236,634 @@ skip6:
 	CMP $1, R7
 	BLT skip8
 loop9:
-	MOVD passArgs_b(R0), R8
-	MOVWU 8(R3), R9
-	ADD R9, R8, R17
-	FMOVQ 0(R17), F4
-	MOVWU 0(R3), R9
-	MOVWU 4(R3), R10
-	MOVD R10, R8
-	MUL R2, R8
-	ADD R8, R9
-	MOVD passArgs_a(R0), R8
-	ADD R9, R8, R17
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V0.D2
+	VFMLA V31.D2, V10.D2, V0.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V1.D2
+	VFMLA V31.D2, V10.D2, V1.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V2.D2
+	VFMLA V31.D2, V10.D2, V2.D2
 	ADD R10, R9
-	ADD R9, R8, R17
+	ADD R9, R2, R17
 	FMOVQ 0(R17), F31
-	VFMLA V31.D2, V4.D2, V3.D2
-	ADD $12, R3
+	VFMLA V31.D2, V10.D2, V3.D2
+	ADD $12, R4
 	SUBS $1, R7
 	BNE loop9
 skip8:
-	CMP $2, R6
+	CMP $2, R11
 	BLT skip11
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVQ F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ F2, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVQ F3, 0(R17)
 	B done10
 skip11:
 	MOVD passArgs_dst(R0), R8
-	ADD R5, R8, R17
+	ADD R6, R8, R17
 	FMOVD F0, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD F1, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD F2, 0(R17)
-	ADD R4, R8
-	ADD R5, R8, R17
+	ADD R5, R8
+	ADD R6, R8, R17
 	FMOVD F3, 0(R17)
 done10:
-	SUBS $1, R11
+	SUBS $1, R12
+	BNE loop1
+	RET
+
+// neonPass1x2 runs a pass whose records are 1×2 vectors.
+TEXT ·neonPass1x2(SB), NOSPLIT, $0-8
+	MOVD p+0(FP), R0
+	MOVD passArgs_pass(R0), R1
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
+loop1:
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	MOVD passArgs_x(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F0
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F1
+	MOVD passArgs_y(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	// broadcast terms
+	MOVD pass_broadcast(R1), R7
+	CMP $1, R7
+	BLT skip2
+loop3:
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	ADD R9, R3, R17
+	FMOVQ 16(R17), F11
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
+	VFMLA V11.D2, V8.D2, V1.D2
+	ADD $12, R4
+	SUBS $1, R7
+	BNE loop3
+skip2:
+	// permuted terms
+	MOVD pass_permuted(R1), R7
+	CMP $1, R7
+	BLT skip4
+loop5:
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
+	ADD $16, R4
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V1.D2
+	ADD $16, R4
+	SUBS $1, R7
+	BNE loop5
+skip4:
+	MOVD passArgs_dst(R0), R8
+	ADD R6, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F1, 16(R17)
+	SUBS $1, R12
+	BNE loop1
+	RET
+
+// neonPass2x2 runs a pass whose records are 2×2 vectors.
+TEXT ·neonPass2x2(SB), NOSPLIT, $0-8
+	MOVD p+0(FP), R0
+	MOVD passArgs_pass(R0), R1
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
+loop1:
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	MOVD passArgs_x(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F0
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F1
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F2
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F3
+	MOVD passArgs_y(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	// broadcast terms
+	MOVD pass_broadcast(R1), R7
+	CMP $1, R7
+	BLT skip2
+loop3:
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	ADD R9, R3, R17
+	FMOVQ 16(R17), F11
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
+	VFMLA V11.D2, V8.D2, V1.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V2.D2
+	VFMLA V11.D2, V8.D2, V3.D2
+	ADD $12, R4
+	SUBS $1, R7
+	BNE loop3
+skip2:
+	// permuted terms
+	MOVD pass_permuted(R1), R7
+	CMP $1, R7
+	BLT skip4
+loop5:
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V2.D2
+	ADD $16, R4
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V1.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V3.D2
+	ADD $16, R4
+	SUBS $1, R7
+	BNE loop5
+skip4:
+	MOVD passArgs_dst(R0), R8
+	ADD R6, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F1, 16(R17)
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ F2, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F3, 16(R17)
+	SUBS $1, R12
+	BNE loop1
+	RET
+
+// neonPass3x2 runs a pass whose records are 3×2 vectors.
+TEXT ·neonPass3x2(SB), NOSPLIT, $0-8
+	MOVD p+0(FP), R0
+	MOVD passArgs_pass(R0), R1
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
+loop1:
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	MOVD passArgs_x(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F0
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F1
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F2
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F3
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F4
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F5
+	MOVD passArgs_y(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	// broadcast terms
+	MOVD pass_broadcast(R1), R7
+	CMP $1, R7
+	BLT skip2
+loop3:
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	ADD R9, R3, R17
+	FMOVQ 16(R17), F11
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
+	VFMLA V11.D2, V8.D2, V1.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V2.D2
+	VFMLA V11.D2, V8.D2, V3.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V4.D2
+	VFMLA V11.D2, V8.D2, V5.D2
+	ADD $12, R4
+	SUBS $1, R7
+	BNE loop3
+skip2:
+	// permuted terms
+	MOVD pass_permuted(R1), R7
+	CMP $1, R7
+	BLT skip4
+loop5:
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V2.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V4.D2
+	ADD $16, R4
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V1.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V3.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V5.D2
+	ADD $16, R4
+	SUBS $1, R7
+	BNE loop5
+skip4:
+	MOVD passArgs_dst(R0), R8
+	ADD R6, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F1, 16(R17)
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ F2, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F3, 16(R17)
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ F4, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F5, 16(R17)
+	SUBS $1, R12
+	BNE loop1
+	RET
+
+// neonPass4x2 runs a pass whose records are 4×2 vectors.
+TEXT ·neonPass4x2(SB), NOSPLIT, $0-8
+	MOVD p+0(FP), R0
+	MOVD passArgs_pass(R0), R1
+	MOVD passArgs_a(R0), R2
+	MOVD passArgs_b(R0), R3
+	MOVD pass_table(R1), R4
+	MOVD pass_step(R1), R5
+	LSL $3, R5
+	MOVD pass_records(R1), R12
+loop1:
+	MOVWU 0(R4), R6
+	MOVWU 4(R4), R11
+	ADD $8, R4
+	MOVD passArgs_x(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F0
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F1
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F2
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F3
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F4
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F5
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F6
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F7
+	MOVD passArgs_y(R0), R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d421 // fadd v1.2d, v1.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d442 // fadd v2.2d, v2.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d463 // fadd v3.2d, v3.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d484 // fadd v4.2d, v4.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
+	ADD R6, R8, R17
+	FMOVQ 16(R17), F8
+	WORD $0x4e68d4e7 // fadd v7.2d, v7.2d, v8.2d
+	// broadcast terms
+	MOVD pass_broadcast(R1), R7
+	CMP $1, R7
+	BLT skip2
+loop3:
+	MOVWU 8(R4), R9
+	ADD R9, R3, R17
+	FMOVQ 0(R17), F10
+	ADD R9, R3, R17
+	FMOVQ 16(R17), F11
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V0.D2
+	VFMLA V11.D2, V8.D2, V1.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V2.D2
+	VFMLA V11.D2, V8.D2, V3.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V4.D2
+	VFMLA V11.D2, V8.D2, V5.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVD 0(R17), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V10.D2, V8.D2, V6.D2
+	VFMLA V11.D2, V8.D2, V7.D2
+	ADD $12, R4
+	SUBS $1, R7
+	BNE loop3
+skip2:
+	// permuted terms
+	MOVD pass_permuted(R1), R7
+	CMP $1, R7
+	BLT skip4
+loop5:
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V0.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V2.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V4.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V6.D2
+	ADD $16, R4
+	MOVD passArgs_tile(R0), R8
+	MOVWU 8(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F10
+	MOVD passArgs_index(R0), R8
+	MOVWU 12(R4), R9
+	ADD R9, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 0(R4), R9
+	MOVWU 4(R4), R10
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V1.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V3.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V5.D2
+	ADD R10, R9
+	ADD R9, R2, R17
+	FMOVQ 0(R17), F31
+	VTBL V9.B16, [V31.B16], V8.B16
+	VFMLA V10.D2, V8.D2, V7.D2
+	ADD $16, R4
+	SUBS $1, R7
+	BNE loop5
+skip4:
+	MOVD passArgs_dst(R0), R8
+	ADD R6, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F1, 16(R17)
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ F2, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F3, 16(R17)
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ F4, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F5, 16(R17)
+	ADD R5, R8
+	ADD R6, R8, R17
+	FMOVQ F6, 0(R17)
+	ADD R6, R8, R17
+	FMOVQ F7, 16(R17)
+	SUBS $1, R12
 	BNE loop1
 	RET
 

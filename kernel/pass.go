@@ -1,15 +1,17 @@
 package kernel
 
-// A pass computes one level of a product, for any shape. Each output vector is
+// A pass computes up to four first letters of one level of a product, for any
+// shape. Each output vector is
 //
 //	x + y + Σ over terms of a·b
 //
 // where a word is split in two, a comes from the left factor and b from the
-// right one. b does not depend on the word's first letter, so the assembly
-// takes several first letters at once and loads b once for all of them.
+// right one. b does not depend on the word's first letter, so it is loaded
+// once for all of them.
 //
 // The offsets are worked out when the plan is made. The table has one record
-// per output vector of one first letter:
+// per output vector of the first of the letters or, where rows allow, per pair of
+// vectors, which halves the cost of the table and of straddling cache lines:
 //
 //	offset, elements, then per term: a, a's step per first letter, b[, index]
 //
@@ -17,9 +19,10 @@ package kernel
 //
 //   - broadcast: the vector lies within one row of the split, so a is a scalar;
 //   - permuted: it spans rows, so a is spread by an index vector and b is read
-//     from a tile, which is b's level repeated;
+//     from a tile, which is b's level repeated; a pair has two of these;
 //   - lane: in the lane layout both are whole vectors.
 type pass struct {
+	run                       func(*passArgs)
 	table                     []uint32
 	records                   int
 	broadcast, permuted, lane int // terms per record
@@ -31,12 +34,11 @@ type passArgs struct {
 	dst, x, y, a, b, tile *float64
 	index                 *uint64
 	pass                  *pass
-	first                 int // the first of the first letters
 }
 
 // passes holds a plan's passes, by level, and what they share.
 type passes struct {
-	levels []pass
+	levels [][]pass
 
 	index   []uint64                 // index vectors
 	indexAt map[[maxWidth]uint64]int // their positions, while building
@@ -54,10 +56,13 @@ func newPasses(p *Plan) *passes {
 	for k := 1; k <= p.order; k++ {
 		ps.tileAt[k+1] = ps.tileAt[k] + min(p.levelLen(k), maxTile) + p.set.width
 	}
-	ps.tile, ps.levels = Alloc(ps.tileAt[p.order+1]), make([]pass, p.order+1)
+	ps.tile, ps.levels = Alloc(ps.tileAt[p.order+1]), make([][]pass, p.order+1)
 	for k := max(p.mulLow, 1) + 1; k <= p.order; k++ {
-		ps.levels[k] = ps.build(p, k)
-		ps.tiled = max(ps.tiled, ps.levels[k].permuted)
+		for first, letters := 0, 0; first < p.dim; first += letters {
+			letters = share(p.dim-first, len(p.set.pass))
+			ps.levels[k] = append(ps.levels[k], ps.build(p, k, first, letters))
+		}
+		ps.tiled = max(ps.tiled, ps.levels[k][0].permuted)
 	}
 	ps.indexAt = nil
 	ps.args.index, ps.args.tile = &ps.index[0], &ps.tile[0]
@@ -76,7 +81,9 @@ func rowLetters(p *Plan, k int) int {
 		n, perVector := p.levelLen(m), 4+(k-m)+2*(m-1)
 		cost := (n + w - 1) / w * perVector
 		if n%w != 0 {
-			cost += 4 // for the masks
+			cost += 4 // for the tail
+		} else if n%(2*w) == 0 {
+			cost -= cost / 4 // for pairs
 		}
 		if c := float64(cost) / float64(n); best == 0 || c < bestCost {
 			best, bestCost = m, c
@@ -85,39 +92,38 @@ func rowLetters(p *Plan, k int) int {
 	return best
 }
 
-// build lays out the pass for level k.
-func (ps *passes) build(p *Plan, k int) pass {
+// build lays out the pass for some first letters of level k.
+func (ps *passes) build(p *Plan, k, first, letters int) pass {
 	const bytes = 8
 	w, perLetter := p.set.width, p.levelLen(k-1)
-	out := pass{step: perLetter * p.lanes}
+	out := pass{run: p.set.pass[letters-1], step: perLetter * p.lanes, lane: k - 1}
+	row, advance := perLetter, 1 // in words
+	if p.lanes == 1 {
+		m := rowLetters(p, k)
+		row, advance = p.levelLen(m), w
+		out.broadcast, out.permuted, out.lane = k-m, m-1, 0
+		if row%(2*w) == 0 {
+			out.run, advance = p.set.pairPass[letters-1], 2*w
+		}
+	}
 	emit := func(elements ...int) {
 		for _, e := range elements {
 			out.table = append(out.table, uint32(e*bytes*p.lanes))
 		}
 	}
-	row, advance := perLetter, 1
-	if p.lanes == 1 {
-		row, advance = p.levelLen(rowLetters(p, k)), w
-	}
-	for start := 0; start < perLetter; start += row {
+	for start := first * perLetter; start < (first+1)*perLetter; start += row {
 		for word := start; word < start+row; word += advance {
 			out.records++
-			out.broadcast, out.permuted, out.lane = 0, 0, 0
 			emit(word)
 			out.table = append(out.table, uint32(min((start+row-word)*p.lanes, w)))
 			for j := k - 1; j >= 1; j-- { // letters that go to the right factor
 				n := p.levelLen(j)
-				emit(p.off[k-j]+word/n, perLetter/n)
-				switch {
-				case p.lanes > 1:
-					out.lane++
-					emit(p.off[j] + word%n)
-				case n >= row:
-					out.broadcast++
-					emit(p.off[j] + word%n)
-				default:
-					out.permuted++
-					emit(ps.tileAt[j]+word%n, ps.indexVector(p.set, word%n, n))
+				if j > out.permuted {
+					emit(p.off[k-j]+word/n, perLetter/n, p.off[j]+word%n)
+					continue
+				}
+				for v := word; v < word+advance; v += w {
+					emit(p.off[k-j]+v/n, perLetter/n, ps.tileAt[j]+v%n, ps.indexVector(p.set, v%n, n))
 				}
 			}
 		}
@@ -158,18 +164,17 @@ func fillTile(tile, level []float64) {
 
 // mulPasses works from the top level down, so that dst may be x or y.
 func (p *Plan) mulPasses(dst, x, y []float64) {
-	ps, kernels := p.passes, p.set.pass
+	ps := p.passes
 	for k := 1; k <= ps.tiled; k++ {
 		fillTile(ps.tile[ps.tileAt[k]:ps.tileAt[k+1]], y[p.off[k]:p.off[k+1]])
 	}
 	ps.args.a, ps.args.b = &x[0], &y[0]
 	for k := p.order; k > max(p.mulLow, 1); k-- {
 		at := p.off[k] * p.lanes
-		ps.args.dst, ps.args.x, ps.args.y, ps.args.pass = &dst[at], &x[at], &y[at], &ps.levels[k]
-		for ps.args.first = 0; ps.args.first < p.dim; {
-			n := share(p.dim-ps.args.first, len(kernels))
-			kernels[n-1](&ps.args)
-			ps.args.first += n
+		ps.args.dst, ps.args.x, ps.args.y = &dst[at], &x[at], &y[at]
+		for i := range ps.levels[k] {
+			ps.args.pass = &ps.levels[k][i]
+			ps.args.pass.run(&ps.args)
 		}
 	}
 	if p.mulLow > 0 {

@@ -31,7 +31,7 @@ type kernelSet struct {
 
 	// The rest is absent from the portable set, which has portable.go instead.
 
-	pass []func(p *passArgs) // pass[n-1] takes n first letters at once
+	pass, pairPass []func(p *passArgs) // [n-1] takes n first letters at once
 	// The steps of an extension; see horner.go.
 	outerRows, outerLanes func(dst, s, a, b *float64, rows, n int, c float64)
 	outerSpread           func(dst, s, a, tile *float64, spreads *spread, dim, n int, c float64)
