@@ -103,7 +103,7 @@ func (a *auto) code(c *coder) {
 	c.require(len(a.used) <= len(info.Covariates), "it uses a covariate twice")
 	codeList(c, &a.words, 2*8, func(s *scaling) { s.code(c) })
 	c.int64((*int64)(&a.winter), math.MinInt64, math.MaxInt64)
-	c.int64(&a.firstDate, -1<<40, 1<<40)
+	c.int64(&a.firstDate, -maxDate, maxDate)
 	codeList(c, &a.experts, 3*8, func(e *expert) {
 		codeList(c, &e.columns, 8, func(column *int) { c.int(column, 0, maxColumns-1) })
 		codeList(c, &e.daily, 8, c.float)

@@ -106,6 +106,7 @@ func (r *autoRunner) code(c *coder) {
 		record := r.record(i)
 		c.floats(record)
 		c.require(record[recordSlot] >= 0 && record[recordSlot] < float64(r.a.slots()), "a time of day is out of range")
+		c.require(math.Abs(record[recordDate]) <= maxDate, "a date is out of range")
 	}
 }
 

@@ -23,6 +23,7 @@ func TestNoForecastSeesTheFuture(t *testing.T) {
 		for _, delay := range []int{1, 17} {
 			t.Run(fmt.Sprintf("%s/delay=%d", kind, delay), func(t *testing.T) {
 				t.Parallel()
+				skipAutoIfShort(t, kind)
 				run := func(s *model.Series) []model.Forecast {
 					return forecasts(s, must(model.Backtest(t.Context(), s, model.Config{Kind: kind, Delay: delay}, s.Time(first))))
 				}

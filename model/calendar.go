@@ -8,7 +8,8 @@ import (
 const (
 	secondsPerDay = 86400
 	daysPerYear   = 365.2425
-	maxSlots      = 48 // times of day with a regression of their own
+	maxDate       = 1 << 40 // days either side of 1970, in a saved file
+	maxSlots      = 48      // times of day with a regression of their own
 )
 
 // clock follows the local calendar along the rows.
@@ -59,7 +60,7 @@ func (c *clock) move(row int64) {
 }
 
 func (c *clock) code(co *coder) {
-	co.int64(&c.date, -1<<40, 1<<40)
+	co.int64(&c.date, -maxDate, maxDate)
 	co.int(&c.holidays, 0, 7)
 }
 

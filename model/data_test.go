@@ -130,6 +130,12 @@ func wantSame(t *testing.T, want, got any, opts ...cmp.Option) {
 	}
 }
 
+func skipAutoIfShort(t *testing.T, kind model.Kind) {
+	if testing.Short() && kind == model.Auto {
+		t.Skip("slow, and Light runs the same code")
+	}
+}
+
 // eachKind runs a test for every kind of model, on hourly data with a delay of a day.
 func eachKind(t *testing.T, fn func(t *testing.T, cfg model.Config)) {
 	for _, cfg := range []model.Config{
@@ -139,6 +145,7 @@ func eachKind(t *testing.T, fn func(t *testing.T, cfg model.Config)) {
 	} {
 		t.Run(string(cfg.Kind), func(t *testing.T) {
 			t.Parallel()
+			skipAutoIfShort(t, cfg.Kind)
 			fn(t, cfg)
 		})
 	}

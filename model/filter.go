@@ -92,7 +92,7 @@ func (f *filter) code(c *coder) {
 	c.floats(f.gain)
 	c.floats(f.cov)
 	c.float(&f.owed)
-	c.int64(&f.date, -1<<40, 1<<40)
+	c.int64(&f.date, -maxDate, maxDate)
 	c.float(&f.count)
 	c.float(&f.variance)
 	c.float(&f.bias)
