@@ -54,7 +54,7 @@ bench:
 	$(GO) test ./bench -run '^$$' -bench . -skip Sweep -benchtime 200ms
 
 bench-sweep:
-	$(GO) test ./bench -run '^$$' -bench Sweep -benchtime 2ms -count 3 -timeout 0 | $(PYTHON) bench/sweep.py
+	$(GO) test ./bench -run '^$$' -bench Sweep -benchtime 30ms -count 2 -timeout 0 | $(PYTHON) bench/sweep.py
 
 # FRANCE names the real data for the whole-process row, which is left out without it.
 FRANCE ?= ../shared/data/france_2012_2015.csv

@@ -2,6 +2,7 @@
 
 For every vector back end it gives the lowest speed-up over portable Go, and the
 steepest rise in time per multiply-add from a shape to the next larger one.
+Dimension 1, where the work is trivial, is left out of the second.
 """
 
 import re
@@ -9,7 +10,8 @@ import statistics
 import sys
 from collections import defaultdict
 
-LINE = re.compile(r"BenchmarkSweep/op=(\w+)/dim=(\d+)/order=(\d+)/impl=([a-z0-9]+).*\s([\d.]+) ns/fma")
+LINE = re.compile(r"BenchmarkSweep/op=(\w+)/dim=(\d+)/order=(\d+)")
+METRIC = re.compile(r"([\d.]+) (\w+)-ns/fma")
 Times = dict[tuple[int, int], float]
 
 
@@ -20,8 +22,9 @@ def read() -> dict[tuple[str, str], Times]:
         if line.startswith(("FAIL", "panic")):
             sys.exit(line)
         if m := LINE.match(line):
-            times, shape, ns = best[m[1], m[4]], (int(m[2]), int(m[3])), float(m[5])
-            times[shape] = min(ns, times.get(shape, ns))
+            for ns, impl in METRIC.findall(line):
+                times, shape = best[m[1], impl], (int(m[2]), int(m[3]))
+                times[shape] = min(float(ns), times.get(shape, float(ns)))
     if not best:
         sys.exit("no BenchmarkSweep results on standard input")
     return best
@@ -39,7 +42,7 @@ def main() -> None:
             (times[larger] / ns, (d, n), larger)
             for (d, n), ns in times.items()
             for larger in [(d + 1, n), (d, n + 1)]
-            if larger in times
+            if larger in times and d > 1
         )
         print(
             f"| {op} | {impl} | {len(times)} | {statistics.median(gains.values()):.1f} "

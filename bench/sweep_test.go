@@ -1,7 +1,9 @@
 package bench
 
 import (
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/sliding"
@@ -10,7 +12,9 @@ import (
 )
 
 // BenchmarkSweep covers dimensions 1 to 20 and orders 1 to 10, up to a million
-// coefficients. `make bench-sweep` runs it and looks for weak shapes.
+// coefficients. `make bench-sweep` runs it and looks for weak shapes. The back
+// ends take turns within each benchmark and keep their best times, since among
+// so many short runs some always meet noise.
 func BenchmarkSweep(b *testing.B) {
 	var all [][2]int
 	for dim := 1; dim <= 20; dim++ {
@@ -19,10 +23,8 @@ func BenchmarkSweep(b *testing.B) {
 		}
 	}
 	for _, op := range []struct {
-		name string
-		// prepare returns one iteration, and the multiply-adds that the plain
-		// algorithm would need for it.
-		prepare func(b *testing.B, shape tensor.Shape, impl kernel.Backend) (run func(), work int)
+		name    string
+		prepare sweepOp
 	}{
 		{"chen", sweepChen},
 		{"right", sweepExtend((*kernel.Plan).ExtendRight)},
@@ -31,17 +33,35 @@ func BenchmarkSweep(b *testing.B) {
 		{"sliding", sweepSliding},
 	} {
 		b.Run("op="+op.name, func(b *testing.B) {
-			eachShape(b, all, func(b *testing.B, shape tensor.Shape) {
-				eachImpl(b, func(b *testing.B, impl kernel.Backend) {
-					run, work := op.prepare(b, shape, impl)
-					run() // touch the pages
-					for b.Loop() {
-						run()
-					}
-					reportPer(b, "fma", work)
-				})
-			})
+			eachShape(b, all, func(b *testing.B, shape tensor.Shape) { sweepShape(b, shape, op.prepare) })
 		})
+	}
+}
+
+// A sweepOp returns one run, and the multiply-adds that the plain algorithm
+// would need for it.
+type sweepOp func(b *testing.B, shape tensor.Shape, impl kernel.Backend) (run func(), work int)
+
+func sweepShape(b *testing.B, shape tensor.Shape, prepare sweepOp) {
+	impls, work := kernel.Backends(), 0
+	runs, best := make([]func(), len(impls)), slices.Repeat([]time.Duration{time.Hour}, len(impls))
+	for i, impl := range impls {
+		runs[i], work = prepare(b, shape, impl)
+		runs[i]() // touch the pages
+	}
+	repeats := 1 + 5000/work // long enough for the clock
+	for b.Loop() {
+		for i, run := range runs {
+			start := time.Now()
+			for range repeats {
+				run()
+			}
+			best[i] = min(best[i], time.Since(start))
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	for i, impl := range impls {
+		b.ReportMetric(float64(best[i])/float64(repeats)/float64(work), impl.String()+"-ns/fma")
 	}
 }
 
@@ -50,7 +70,7 @@ func sweepChen(_ *testing.B, s tensor.Shape, impl kernel.Backend) (func(), int) 
 	return func() { p.Mul(dst, x, y) }, mulFMAs(s) + s.Len()
 }
 
-func sweepExtend(extend func(p *kernel.Plan, dst, src, z []float64)) func(*testing.B, tensor.Shape, kernel.Backend) (func(), int) {
+func sweepExtend(extend func(p *kernel.Plan, dst, src, z []float64)) sweepOp {
 	return func(_ *testing.B, s tensor.Shape, impl kernel.Backend) (func(), int) {
 		p, sig, z := kernel.NewPlan(impl, s.Dim(), s.Order()), randomTensor(s, 0), walk(1, s.Dim())
 		return func() { extend(p, sig, sig, z) }, extendFMAs(s)

@@ -3,9 +3,10 @@ package sliding
 import "github.com/sigcast/sigcast/kernel"
 
 // lanesFor returns how many tensors to work on at once: a vector's worth, or one
-// flat tensor. Flat kernels need long rows, and lanes need to fit the cache.
+// flat tensor. Flat kernels need long rows, and lanes need to fit the cache. In
+// one dimension a scalar loop beats both.
 func lanesFor(c *Config) int {
-	if size := c.Shape.Len(); size < 256 || c.Shape.Dim() > 4 && size <= 400 {
+	if dim, size := c.Shape.Dim(), c.Shape.Len(); dim > 1 && size < 256 || dim > 4 && size < 512 {
 		return c.Kernel.Width()
 	}
 	return 1
