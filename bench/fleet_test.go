@@ -12,7 +12,7 @@ import (
 // CSV and writing the models. Run them with -benchtime 1x or a small count.
 
 const (
-	shortDays = 28 // a little more than the least that every model takes
+	shortDays = 28
 	longDays  = 730
 )
 
@@ -43,33 +43,45 @@ func BenchmarkFleetCores(b *testing.B) {
 	})
 }
 
-// The processor time and peak memory of fitting, on two cores, as the fleet grows.
+// The processor time and peak memory of fitting 10,000 series on two cores, beside
+// those of fitting 1,000 before and after. The auto model's file would be 170 GB.
 func BenchmarkFleetSize(b *testing.B) {
 	sigcast := buildProgram(b, "cmd/sigcast")
 	eachModel(b, func(b *testing.B, kind string) {
-		sizes := []int{1000, 10_000}
 		if kind == "auto" {
-			sizes = []int{30, 300}
+			b.Skip("too large")
 		}
-		eachValue(b, "series", sizes, func(b *testing.B, series int) { benchmarkFit(b, sigcast, kind, series, shortDays, 2) })
+		fitFew, _ := fitFleet(b, sigcast, kind, 1000, shortDays)
+		fitMany, _ := fitFleet(b, sigcast, kind, 10_000, shortDays)
+		var few, many cost
+		for b.Loop() {
+			few.add(fitFew(2))
+			many.add(fitMany(2))
+			few.add(fitFew(2))
+		}
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(1000*few.cpu.Seconds()/float64(b.N*2000), "cpu-ms/series-of-1k")
+		b.ReportMetric(1000*many.cpu.Seconds()/float64(b.N*10_000), "cpu-ms/series-of-10k")
+		b.ReportMetric(few.peak/1e6, "peak-MB-1k")
+		b.ReportMetric(many.peak/1e6, "peak-MB-10k")
 	})
 }
+
+func (c *cost) add(more cost) { c.cpu, c.peak = c.cpu+more.cpu, max(c.peak, more.peak) }
 
 // Fitting series of two years on one core.
 func BenchmarkFleetFit(b *testing.B) {
 	sigcast := buildProgram(b, "cmd/sigcast")
-	eachModel(b, func(b *testing.B, kind string) { benchmarkFit(b, sigcast, kind, 16, longDays, 1) })
-}
-
-func benchmarkFit(b *testing.B, sigcast, kind string, series, days, cores int) {
-	fit, out := fitFleet(b, sigcast, kind, series, days)
-	var total cost
-	for b.Loop() {
-		c := fit(cores)
-		total.cpu, total.peak = total.cpu+c.cpu, max(total.peak, c.peak)
-	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(1000*total.cpu.Seconds()/float64(b.N*series), "cpu-ms/series")
-	b.ReportMetric(total.peak/1e6, "peak-MB")
-	b.ReportMetric(float64(must(os.Stat(out)).Size())/1e3/float64(series), "file-KB/series")
+	eachModel(b, func(b *testing.B, kind string) {
+		const series = 16
+		fit, out := fitFleet(b, sigcast, kind, series, longDays)
+		var total cost
+		for b.Loop() {
+			total.add(fit(1))
+		}
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(1000*total.cpu.Seconds()/float64(b.N*series), "cpu-ms/series")
+		b.ReportMetric(total.peak/1e6, "peak-MB")
+		b.ReportMetric(float64(must(os.Stat(out)).Size())/1e3/series, "file-KB/series")
+	})
 }

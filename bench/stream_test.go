@@ -28,7 +28,7 @@ func streamRows(b *testing.B, cores, rows int, data, sigcast, models string) cos
 func BenchmarkStreamRate(b *testing.B) {
 	sigcast, yardstick := buildProgram(b, "cmd/sigcast"), buildProgram(b, "bench/csvcopy")
 	eachValue(b, "series", []int{1, 100, 1000}, func(b *testing.B, series int) {
-		const rows = 4_000_000
+		rows := min(4_000_000, 2_000_000*series) // One series would run past the years that are read.
 		f := newSyntheticFleet(series)
 		f.named = series > 1
 		models := f.fit(b, sigcast, "paper", shortDays)

@@ -86,14 +86,14 @@ func (r *fleetRun) discard() { r.table.discard() }
 // each calls work on every series, in parallel. A series that fails is reported
 // and left out: it is an error only if all do.
 func (r *fleetRun) each(opt input.Options, req input.Request, work func(*seriesJob) error) error {
+	// Each series leaves megabytes of garbage and little else, so the collector would
+	// run all the time and hold up every core. Pages never touched raise its threshold.
+	defer runtime.KeepAlive(make([]byte, min(r.threads, runtime.GOMAXPROCS(0), 32)*ballast))
 	files, err := input.OpenFleet(r.cmd.Context(), opt, req, r.column)
 	if err != nil {
 		return err
 	}
 	defer files.Close()
-	// Each series leaves megabytes of garbage and little else, so the collector would
-	// run all the time and hold up every core. Pages never touched raise its threshold.
-	defer runtime.KeepAlive(make([]byte, min(r.threads, runtime.GOMAXPROCS(0), 32)*ballast))
 	r.expected = files.Len()
 	r.progress.start(r.expected)
 	defer r.progress.clear()

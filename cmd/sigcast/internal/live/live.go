@@ -83,7 +83,7 @@ type Config struct {
 // cache, so that model gains from taking many at a time.
 func (c *Config) backlog() int64 {
 	if c.Kind == model.Paper {
-		return 4096
+		return 8192
 	}
 	return 512
 }
