@@ -142,12 +142,13 @@ func serveCosts(b *testing.B, whole *syntheticFleet, series int, sigcast, models
 	return c
 }
 
-// Resident memory after each tenth of 100 million rows of 100 series, with a
-// checkpoint every second. Each kind but the paper's takes many minutes.
+// Resident memory after each tenth of a long stream, with a checkpoint every
+// second: 100 million rows for the paper's model, and about as long a run for the others.
 func BenchmarkStreamFlat(b *testing.B) {
 	sigcast := buildProgram(b, "cmd/sigcast")
 	eachModel(b, func(b *testing.B, kind string) {
-		const series, rows = 100, 100_000_000
+		series := map[string]int{"paper": 100, "light": 100, "auto": 2}[kind]
+		rows := map[string]int{"paper": 100_000_000, "light": 10_000_000, "auto": 1_000_000}[kind]
 		for b.Loop() {
 			f := newSyntheticFleet(series)
 			models := f.fit(b, sigcast, kind, shortDays)
@@ -158,8 +159,8 @@ func BenchmarkStreamFlat(b *testing.B) {
 				megabytes = append(megabytes, memory(s.cmd.Process, "VmRSS")/1e6)
 			}
 			b.Logf("MB: %.1f", megabytes)
-			b.ReportMetric(megabytes[0], "MB-at-10M")
-			b.ReportMetric(megabytes[9], "MB-at-100M")
+			b.ReportMetric(megabytes[0], "MB-after-a-tenth")
+			b.ReportMetric(megabytes[9], "MB-at-end")
 			b.ReportMetric(memory(s.cmd.Process, "VmHWM")/1e6, "peak-MB")
 			s.stop()
 		}
