@@ -162,7 +162,7 @@ func (e *engine) run(w *worker, s *series) {
 	w.stamps, w.values = w.stamps[:0], w.values[:0]
 	for more := true; more; more = i != 0 {
 		w.stamps = append(w.stamps, e.rows[i].stamp)
-		for _, x := range e.values[int(i)*width:][:width] {
+		for _, x := range e.values[int(i)*width:][:width] { //nolint:staticcheck // A call to copy three numbers would hold up the next fetch.
 			w.values = append(w.values, x)
 		}
 		i = e.next[i]

@@ -46,7 +46,7 @@ func (l *timeline) at(unix int64) change {
 
 func (l *timeline) holiday(unix int64) bool {
 	c := l.at(unix)
-	return c.Holiday && l.day(c.At) == l.day(unix)
+	return c.Holiday && l.day(c.At).Equal(l.day(unix))
 }
 
 // day returns the start of the local day at a time.
