@@ -87,9 +87,13 @@ func (s *scanner) scan(ctx context.Context, j *job, first, end int) error {
 		}
 		row := g * s.groupRows()
 		n := min(s.groupRows(), j.rows-row)
-		s.group(j.points, g*s.lanes)
+		if j.fn == nil && s.Log == 0 && n == s.groupRows() {
+			s.group(j.dst[row*size:], j.points, g*s.lanes)
+			continue
+		}
+		s.group(s.rows, j.points, g*s.lanes)
 		rows := s.output.convert(s.rows[:n*size])
-		if j.fn == nil { // one long copy is faster than a group's scattered stores to memory
+		if j.fn == nil {
 			copy(j.dst[row*s.output.len:], rows)
 		} else if err := j.fn(row, rows); err != nil {
 			return err
@@ -98,8 +102,8 @@ func (s *scanner) scan(ctx context.Context, j *job, first, end int) error {
 	return nil
 }
 
-// group fills rows from the blocks from b on.
-func (s *scanner) group(points []float64, b int) {
+// group writes the rows of the blocks from b on.
+func (s *scanner) group(rows, points []float64, b int) {
 	size := s.Shape.Len()
 	s.exchangeBlocks(s.scanForward(points, b))
 	s.loadIncrements(points, b*s.block, s.backward)
@@ -108,7 +112,7 @@ func (s *scanner) group(points []float64, b int) {
 		for ; next > i*s.Stride; next-- {
 			s.plan.ExtendLeft(s.running, s.running, s.increment(next-1))
 		}
-		s.plan.MulRows(s.rows[i*size:], s.perBlock*size, s.running, s.prefix(i))
+		s.plan.MulRows(rows[i*size:], s.perBlock*size, s.running, s.prefix(i))
 	}
 }
 
