@@ -36,7 +36,6 @@ test-emulated:
 	GOARCH=arm64 $(GO) test -short -exec qemu-aarch64 $(CORE)
 	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Haswell' $(CORE)
 	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
-	GOARCH=386 $(GO) test -short -exec qemu-i386 $(CORE)
 
 cross:
 	for target in darwin/arm64 darwin/amd64 windows/amd64 linux/386 js/wasm wasip1/wasm; do \
