@@ -54,7 +54,11 @@ func newScanner(c *Config) (*scanner, error) {
 	if s.output, err = newOutput(c); err != nil {
 		return nil, err
 	}
-	s.plan, s.blocks = newPlan(c, s.lanes), newBlockRing(newPlan(c, 1), size, span)
+	flat := newPlan(c, 1)
+	s.plan, s.blocks = flat, newBlockRing(flat, size, span)
+	if s.lanes > 1 {
+		s.plan = newPlan(c, s.lanes)
+	}
 	s.z = c.newIncrements(increments, s.lanes)
 	n := size * s.lanes
 	s.prefixes, s.rows = kernel.Alloc(s.perBlock*n), kernel.Alloc(s.perBlock*n)
