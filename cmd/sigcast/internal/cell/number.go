@@ -53,8 +53,11 @@ func Number(text []byte) (float64, Notation) {
 	if len(b) > 0 && b[0] == '-' {
 		b, sign = b[1:], -1
 	}
-	if len(b) == 0 || len(b) > len(powersOfTen) {
+	if len(b) == 0 {
 		return anyNumber(text)
+	}
+	if len(b) > len(powersOfTen) {
+		return longNumber(text, b)
 	}
 	var digits int64
 	i, places := 0, 0
@@ -80,6 +83,16 @@ func Number(text []byte) (float64, Notation) {
 	default:
 		return x / powersOfTen[places], Point
 	}
+}
+
+// longNumber reads one that may be written to full precision. Its body is the text without a minus.
+func longNumber(text, body []byte) (float64, Notation) {
+	if n := countDigits(body); n > 0 && n+1 < len(body) && body[n] == '.' && allDigits(body[n+1:]) {
+		if x, err := strconv.ParseFloat(string(text), 64); err == nil {
+			return x, Point
+		}
+	}
+	return anyNumber(text)
 }
 
 // anyNumber rewrites the text as strconv wants it.

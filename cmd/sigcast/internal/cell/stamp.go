@@ -13,6 +13,9 @@ const Day = 86400
 const (
 	MinYear = 1800
 	MaxYear = 2199
+
+	FirstSecond = -5364662400 // of MinYear, in Unix seconds
+	EndSecond   = 7258118400  // the first after MaxYear
 )
 
 // A Form is a set of ways to read a date that does not explain itself. The zero
@@ -176,7 +179,4 @@ func Midnight(year, month, day int) (int64, bool) {
 }
 
 // InRange reports whether a time in Unix seconds is within the years that are read.
-func InRange(unix int64) bool {
-	const first, end = -5364662400, 7258118400 // MinYear and MaxYear+1
-	return unix >= first && unix < end
-}
+func InRange(unix int64) bool { return unix >= FirstSecond && unix < EndSecond }

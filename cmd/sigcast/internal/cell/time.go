@@ -62,7 +62,6 @@ func isoTime(b []byte, st *Stamp) bool {
 	}
 	// Eight bytes at a time: each digit becomes its value and each separator 0,
 	// and then each byte the two-digit number that starts there.
-	const zeros, over9, tops = 0x3030303030303030, 0x7676767676767676, 0x8080808080808080
 	lo := (binary.LittleEndian.Uint64(b) ^ zeros) & 0x00ffff00ffffffff
 	hi := (binary.LittleEndian.Uint64(b[8:]) ^ zeros) & 0xffff00ffff00ffff
 	if (lo|hi|(lo+over9)|(hi+over9))&tops != 0 {

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"bytes"
 	"context"
 	"slices"
 	"sync"
@@ -16,12 +15,40 @@ import (
 // rows in turn, and reads afresh any that is not routine.
 type batch struct {
 	table.Block
-	routine   []bool // by row: it is Whole, and has a time and only valid numbers
-	times     []rowTime
-	values    [][]float64 // by column of numbers, then by row
-	notations [][]cell.Notation
-	series    []int32 // by row, in a fleet: its index, or -1 if that is still to be found
-	follows   []bool  // by row, in a fleet: it is like the row before, and needs no look of its own
+	// A row is routine if it is Whole, and has a time and only valid numbers.
+	form    []int32   // by row: the place of its time in forms, or notRoutine
+	unix    []int64   // by row: its time's Unix
+	forms   []rowTime // each stands for times that differ only in Unix
+	numbers []parsedNumbers
+	series  []int32 // by row, in a fleet: its index, or -1 if that is still to be found
+}
+
+const notRoutine = -1
+
+func (b *batch) routine(i int) bool { return b.form[i] != notRoutine }
+
+// time returns that of a routine row.
+func (b *batch) time(i int) rowTime {
+	when := b.forms[b.form[i]]
+	when.Unix = b.unix[i]
+	return when
+}
+
+// setTime gives row i its time.
+func (b *batch) setTime(i int, when rowTime) {
+	b.unix[i], when.Unix = when.Unix, 0
+	if len(b.forms) == 0 || b.forms[len(b.forms)-1] != when {
+		b.forms = append(b.forms, when)
+	}
+	b.form[i] = int32(len(b.forms) - 1)
+}
+
+// parsedNumbers are a batch's in one column, by row.
+type parsedNumbers struct {
+	values    []float64
+	notations []cell.Notation
+	seen      notationSet // the valid ones among them
+	typed     bool        // they were stored as numbers, and so show nothing of a decimal mark
 }
 
 // A rowTime is what a row's columns of times say.
@@ -147,113 +174,4 @@ func (s *scanner) label(column int) []byte {
 		return cell.Trim(s.batch.Column(column).At(s.at))
 	}
 	return cell.Trim(s.cells().Cell(column))
-}
-
-// newParser returns the function that parses a batch's times and numbers, in the columns that they have now.
-func (s *scanner) newParser() func(*batch) {
-	times, columns := *s.times, s.numbers
-	times.scratch = nil
-	readers := sync.Pool{New: func() any { return &timeReader{timeColumns: times, repeats: s.series != ""} }}
-	return func(b *batch) {
-		b.routine, b.times = resize(b.routine, b.Len), resize(b.times, b.Len)
-		reader := readers.Get().(*timeReader)
-		reader.parse(b)
-		readers.Put(reader)
-		b.values, b.notations = resize(b.values, len(columns)), resize(b.notations, len(columns))
-		for k, column := range columns {
-			s.parseNumbers(b, k, column)
-		}
-	}
-}
-
-// parseNumbers reads column k of numbers.
-func (s *scanner) parseNumbers(b *batch, k, column int) {
-	values, notations := resize(b.values[k], b.Len), resize(b.notations[k], b.Len)
-	b.values[k], b.notations[k] = values, notations
-	if s.typed[k] {
-		for i, x := range b.Numbers(column) {
-			values[i], notations[i] = x, cell.Whole
-		}
-	} else {
-		cells, parse := b.Column(column), s.numberParser(k)
-		for i := range values {
-			values[i], notations[i] = parse(cells.At(i))
-		}
-	}
-	for i, x := range values {
-		if notations[i] == cell.Invalid || tooLarge(x) || len(s.opt.Missing) > 0 && s.missing.include(x, b.Column(column).At(i)) {
-			b.routine[i] = false
-		}
-	}
-}
-
-// A timeReader parses the times of batches, on one goroutine.
-type timeReader struct {
-	timeColumns
-	repeats bool // the same times will come for many series
-
-	row   table.Row
-	key   []byte
-	known map[string]rowTime // by the cells, for forms that are slow to read
-}
-
-// maxKnown times are over three years of quarter-hours.
-const maxKnown = 1 << 17
-
-func (t *timeReader) parse(b *batch) {
-	columns := t.columns()
-	t.row.Cells = resize(t.row.Cells, slices.Max(columns)+1)
-	alone := len(columns) == 1 && !t.interval && !t.zone.bracketed && len(t.zone.letters) == 0
-	if alone && b.HasTimes(columns[0]) {
-		for i := range b.times {
-			t.finish(b, i, b.Time(i, columns[0], &b.times[i].Stamp), columns)
-		}
-		return
-	}
-	cells := b.Column(columns[0])
-	for i := range b.times {
-		if text := cells.At(i); alone && i > 0 && b.routine[i-1] && bytes.Equal(text, cells.At(i-1)) {
-			b.times[i], b.routine[i] = b.times[i-1], true
-		} else {
-			t.finish(b, i, alone && b.times[i].ParseISO(text), columns)
-		}
-	}
-}
-
-// finish completes the time of row i, of which a quick way may have made the stamp.
-func (t *timeReader) finish(b *batch, i int, stamped bool, columns []int) {
-	if !stamped {
-		b.routine[i] = b.Whole(i) && t.parseAny(b, i, columns)
-		return
-	}
-	t.giveZone(&b.times[i].Stamp, nil)
-	b.routine[i], b.times[i].numbered = true, false
-}
-
-func (t *timeReader) parseAny(b *batch, i int, columns []int) (ok bool) {
-	t.key = t.key[:0]
-	for _, column := range columns {
-		t.row.Cells[column] = b.Column(column).At(i)
-		if bytes.IndexByte(t.row.Cells[column], 0) >= 0 {
-			return false
-		}
-		t.key = append(append(t.key, t.row.Cells[column]...), 0)
-	}
-	if b.times[i], ok = t.known[string(t.key)]; ok {
-		return true
-	}
-	if ok = t.readAll(&t.row, &b.times[i]); ok && t.repeats && len(t.known) < maxKnown {
-		if t.known == nil {
-			t.known = map[string]rowTime{}
-		}
-		t.known[string(t.key)] = b.times[i]
-	}
-	return ok
-}
-
-// readAll is read, with the row's ordinal.
-func (c *timeColumns) readAll(row *table.Row, when *rowTime) bool {
-	ok := c.read(row, &when.Stamp)
-	when.numbered, when.ordinal = c.numbered, c.ordinal
-	return ok
 }

@@ -54,8 +54,8 @@ func checkBatches(t *testing.T, opt Options, req Request) []string {
 }
 
 // untidyFleet returns a few blocks of a synthetic fleet, in a form and with faults that depend on random.
-func untidyFleet(random *rand.Rand, firstHour int) string {
-	const series, hours = 20, 350
+func untidyFleet(random *rand.Rand, firstHour, series int) string {
+	hours := 7000 / series
 	pick := func(from ...string) string { return from[random.IntN(len(from))] }
 	sep, end, quote, interleaved := pick(",", ";", "\t"), pick("\n", "\r\n", "\n", ",\n"), pick("", "", `"`), random.IntN(2) == 0
 	layout := pick(time.RFC3339, time.DateTime, "02/01/2006 15:04", "2006-01-02,15", "2006-01-02 15:04-07:00")
@@ -71,14 +71,14 @@ func untidyFleet(random *rand.Rand, firstHour int) string {
 		}
 		at := time.Date(2021, 3, 1, firstHour+hour, 0, 0, 0, time.UTC).Format(layout)
 		y, x := fmt.Sprintf(number, 3*random.Float64()), fmt.Sprint(hour%7)
-		if random.IntN(500) == 0 {
+		if random.IntN(10000/series) == 0 {
 			y = pick("", "NA", "2", "", "-999", "1e400", "0;5", `"4"`, "\"5\n\"", "\xe9")
 		}
 		if sep == ";" && number == "%.3f" {
 			x = "0;5" // This proves that y has thousands.
 		}
 		line := fmt.Sprintf("%sm%dé%s,a%d,%s,%s,%s", quote, id, quote, id%3, at, y, x)
-		if random.IntN(700) == 0 {
+		if random.IntN(14000/series) == 0 {
 			line = pick("", header, "# remark", line+"\n"+line, line+",9", line[:len(line)-2], "\ufeff"+line, strings.Replace(header, "y,x", "x,y", 1))
 		}
 		lines = append(lines, line)
@@ -92,7 +92,7 @@ func TestBatchesAndSpillChangeNothing(t *testing.T) {
 	for seed := range 12 {
 		req := Request{Target: "y", Covariates: []string{"x"}, Tags: []string{"area"}}
 		for file := range 1 + seed%2 {
-			req.Files = append(req.Files, tempFile(t, untidyFleet(rand.New(rand.NewPCG(uint64(seed), 0)), 350*file)))
+			req.Files = append(req.Files, tempFile(t, untidyFleet(rand.New(rand.NewPCG(uint64(seed), 0)), 350*file, 20)))
 		}
 		for _, line := range checkBatches(t, options(t, flags[seed/2%len(flags)]), req) {
 			good += count(strings.HasSuffix(line, "]]"))
@@ -100,6 +100,67 @@ func TestBatchesAndSpillChangeNothing(t *testing.T) {
 	}
 	if good < 50 {
 		t.Errorf("only %d series could be read", good)
+	}
+}
+
+func TestRunsInOneSeriesChangeNothing(t *testing.T) {
+	good := 0
+	for seed := range 12 {
+		var lines [2]string
+		text := untidyFleet(rand.New(rand.NewPCG(uint64(seed), 0)), 0, 1)
+		for i := range lines {
+			var notes strings.Builder
+			j := newJob(Options{}, Request{Files: []string{Stdin}, Stdin: strings.NewReader(text), Notes: &notes, Target: "y", Covariates: []string{"x"}}, "")
+			j.rowByRow = i == 0
+			s, err := j.read(t.Context())
+			if lines[i] = fmt.Sprint(err, &notes); err == nil {
+				lines[i] += fmt.Sprint(s.Clock.Key(), s.Target, s.Covariates)
+				good++
+			}
+		}
+		if diff := cmp.Diff(lines[0], lines[1]); diff != "" {
+			t.Errorf("seed %d:\n%.3000s", seed, diff)
+		}
+	}
+	if good < 4 {
+		t.Errorf("only %d series could be read", good)
+	}
+}
+
+// Blocks take these columns' pages whole, with and without dictionaries and nulls.
+func TestStoredPagesChangeNothing(t *testing.T) {
+	type reading struct {
+		ID    int64    `parquet:"id,dict"`
+		Time  int64    `parquet:"time,timestamp(microsecond),optional"`
+		Coded int64    `parquet:"coded,timestamp(nanosecond),dict"`
+		Y     *float64 `parquet:"y,optional"`
+		X     *float32 `parquet:"x,optional,dict"`
+		Area  string   `parquet:"area"`
+	}
+	const series, steps = 20, 300
+	for _, interleaved := range []bool{false, true} {
+		rows := make([]reading, series*steps)
+		for i := range rows {
+			id, step := i/steps, i%steps
+			if interleaved {
+				id, step = i%series, i/series
+			}
+			at, y, x := int64(1600000200+1800*(step+step/100)), float64(step)/4, float32(step%7)/10
+			rows[i] = reading{int64(id + 7), at * 1e6, at * 1e9, &y, &x, "north"}
+			if step%11 == 2 {
+				rows[i].Y, rows[i].X = nil, nil
+			}
+		}
+		rows[3001].Time = 0
+		rows[5003].Area = strings.Repeat("long", 300) // From here on there are no blocks.
+		path := filepath.Join(t.TempDir(), "rows.parquet")
+		if err := parquet.WriteFile(path, rows, parquet.PageBufferSize(3000), parquet.MaxRowsPerRowGroup(2500)); err != nil {
+			t.Fatal(err)
+		}
+		for _, column := range []string{"time", "coded"} {
+			got := checkBatches(t, Options{Time: column}, Request{Files: []string{path}, Target: "y", Covariates: []string{"x"}, Tags: []string{"area"}})
+			wantWords(t, got[0], "72020-09-13T12:30:00Z", "[0 0.25 NaN 0.75 ", "[[0 0.1 0.2 0.3 ")
+		}
 	}
 }
 

@@ -207,13 +207,14 @@ func inZone(wall time.Time, zone *time.Location) time.Time {
 // newClock returns the clock of rows, which are in time order and on a grid.
 func newClock(rows []row, step int64, style cell.Style, zone *time.Location) *Clock {
 	c := &Clock{layout: style.Layout(), absolute: style.Absolute(), zone: zone, inZone: zone != nil && style.Suffix == '+', step: step}
-	for i, first := 0, 0; i < len(rows); i++ {
-		if i+1 == len(rows) || rows[i+1].unix != rows[i].unix+step {
-			c.runs = append(c.runs, run{rows[first].unix, rows[i].unix})
-			first = i + 1
+	first := rows[0].unix
+	for i := 1; i < len(rows); i++ {
+		if before := rows[i-1].unix; rows[i].unix != before+step {
+			c.runs, first = append(c.runs, run{first, before}), rows[i].unix
 		}
 	}
-	if !c.absolute {
+	c.runs = append(c.runs, run{first, rows[len(rows)-1].unix})
+	if !c.absolute || style.Suffix == 'Z' && !slices.ContainsFunc(rows, func(at row) bool { return at.offset != 0 }) {
 		rows = rows[:1]
 	}
 	for i := range rows {

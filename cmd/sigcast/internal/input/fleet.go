@@ -42,6 +42,9 @@ type entry struct {
 	first, last int64 // counting the rows of all files
 }
 
+// isCalled reports whether a cell is exactly the name, which is not empty.
+func (e *entry) isCalled(name []byte) bool { return len(name) > 0 && string(name) == e.name }
+
 // OpenFleet skims the files of req, whose column of that name tells the series
 // apart. Pipes are copied to a temporary file. Callers defer Close.
 func OpenFleet(ctx context.Context, opt Options, req Request, column string) (*Fleet, error) {
@@ -92,19 +95,21 @@ func (f *Fleet) skim(s *scanner, row *int64) error {
 // series before or of the next. It returns the last one's.
 func (f *Fleet) skimKnown(s *scanner, id int, row *int64) int {
 	names, n := s.batch.Column(s.name), 0
-	for i := s.at + 1; i < s.batch.Len; i++ {
-		name := names.At(i)
-		if len(name) == 0 {
+	for i := s.at + 1; i < s.batch.Len; i = s.at + 1 + n {
+		name, count := names.At(i), 1
+		switch {
+		case id+1 < len(f.entries) && f.entries[id+1].isCalled(name):
+			id++
+		case f.entries[id].isCalled(name):
+			count += names.Repeats(i, s.batch.Len-1-i)
+		default:
+			count = 0
+		}
+		if count == 0 {
 			break
 		}
-		if string(name) != f.entries[id].name {
-			if id+1 == len(f.entries) || string(name) != f.entries[id+1].name {
-				break
-			}
-			id++
-		}
-		n++
-		f.entries[id].rows++
+		n += count
+		f.entries[id].rows += int64(count)
 		f.entries[id].last = *row + int64(n)
 	}
 	s.skip(n)
@@ -115,19 +120,20 @@ func (f *Fleet) skimKnown(s *scanner, id int, row *int64) int {
 // number finds the series of each row, from its name in a column.
 func (f *Fleet) number(b *batch, column int) {
 	b.series = resize(b.series, b.Len)
-	names, id, stride := b.Column(column), 0, 0
-	for i := range b.series {
-		name := names.At(i)
-		if len(name) == 0 || len(f.entries) == 0 {
-			b.series[i] = -1
-			continue
+	names, id := b.Column(column), -1
+	for i := 0; i < b.Len; {
+		name, count := names.At(i), 1
+		switch {
+		case id+1 < len(f.entries) && f.entries[id+1].isCalled(name):
+			id++
+		case len(name) == 0:
+			id = -1
+		default:
+			id, count = f.find(cell.Trim(name), id), 1+names.Repeats(i, b.Len-1-i)
 		}
-		before := id
-		if id += stride; id < 0 || id >= len(f.entries) || string(name) != f.entries[id].name {
-			id = f.find(cell.Trim(name), before)
-			stride = count(id == before+1)
+		for end := i + count; i < end; i++ {
+			b.series[i] = int32(id)
 		}
-		b.series[i] = int32(id)
 	}
 }
 

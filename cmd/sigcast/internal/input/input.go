@@ -140,9 +140,12 @@ func newJob(opt Options, req Request, series string) *job {
 // Read reads the files of req. Its errors name the file and the line at fault,
 // and the flag that settles the matter if there is one.
 func Read(ctx context.Context, opt Options, req Request) (*Series, error) {
-	j := newJob(opt, req, "")
+	return newJob(opt, req, "").read(ctx)
+}
+
+func (j *job) read(ctx context.Context) (*Series, error) {
 	r := j.newRecords()
-	for _, name := range req.Files {
+	for _, name := range j.req.Files {
 		if err := j.scan(ctx, name, &r.notes, r.read); err != nil {
 			return nil, err
 		}
@@ -150,7 +153,7 @@ func Read(ctx context.Context, opt Options, req Request) (*Series, error) {
 	r.unfold(nil)
 	s, err := r.series()
 	if err == nil {
-		r.notes.print(req.Notes)
+		r.notes.print(j.req.Notes)
 	}
 	return s, err
 }
@@ -168,6 +171,7 @@ func (r *records) read(s *scanner) error {
 	}
 	for r.err == nil && s.next() {
 		s.take(r)
+		s.takeRun(r, maxRows)
 	}
 	if r.err == nil && s.err == nil {
 		r.endFile()

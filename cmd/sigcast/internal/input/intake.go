@@ -1,10 +1,6 @@
 package input
 
-import (
-	"slices"
-
-	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
-)
+import "github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 
 // An intake is the times and places of a series' rows while it is being read. Most
 // go on evenly from those before, and take no room.
@@ -36,14 +32,34 @@ func (in *intake) add(at row) {
 	s.end, s.n = at, s.n+1
 }
 
+// addLines adds a row for each of some times, on the lines from that of at on.
+func (in *intake) addLines(at row, times []int64) {
+	for len(times) > 0 {
+		at.unix = times[0]
+		in.add(at)
+		n, s := 1, &in.last
+		if s.n > 1 && s.lines == 1 {
+			for step := s.step; n < len(times) && times[n]-times[n-1] == step; {
+				n++
+			}
+			s.end.unix, s.end.line, s.n, in.count = times[n-1], at.line+n-1, s.n+int32(n-1), in.count+n-1
+		}
+		times, at.line = times[n:], at.line+n
+	}
+}
+
 // unfold ends the reading of r. It lays out the rows, in buf if that has room, and
 // gives the numbers that were in doubt their values.
 func (r *records) unfold(buf []row) {
-	r.rows = slices.Grow(buf[:0], r.count)
+	r.rows = resize(buf, r.count)
+	rest := r.rows
 	for _, s := range append(r.stretches, r.last) {
-		for back := int(s.n) - 1; back >= 0; back-- {
-			r.rows = append(r.rows, row{s.end.unix - int64(back)*s.step, s.end.offset, s.end.file, s.end.line - back*int(s.lines)})
+		at, rows := s.end, rest[:s.n]
+		for i := len(rows) - 1; i >= 0; i-- {
+			rows[i] = at
+			at.unix, at.line = at.unix-s.step, at.line-int(s.lines)
 		}
+		rest = rest[s.n:]
 	}
 	r.stretches = nil
 	for k := range r.columns {

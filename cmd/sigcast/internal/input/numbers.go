@@ -46,12 +46,19 @@ type column struct {
 }
 
 type shown struct {
-	notations uint8                        // a bit for each that has an example
+	notations notationSet                  // that have an example
 	hundreds  bool                         // there is a whole number from 100 to 999
 	doubts    [2]int32                     // how many are MaybePoint, and MaybeComma
 	last      int                          // the line of the last that is MaybePoint
 	first     [cell.MaybeComma + 1]example // of each notation
 }
+
+// A notationSet has a bit for each of its notations.
+type notationSet uint8
+
+func (s notationSet) has(n cell.Notation) bool { return s&(1<<(n%8)) != 0 }
+
+func (s notationSet) with(n cell.Notation) notationSet { return s | 1<<(n%8) }
 
 type example struct {
 	line int // 0 if there is none
@@ -93,8 +100,8 @@ func tooLarge(x float64) bool { return math.Abs(x) > maxNumber }
 // keepNumber is takeNumber for a value that has been read.
 func (s *scanner) keepNumber(r *records, k int, x float64, notation cell.Notation) {
 	c := &r.columns[k]
-	if !c.knows(notation) {
-		c.notations |= 1 << notation
+	if !c.notations.has(notation) {
+		c.notations = c.notations.with(notation)
 		c.first[notation] = example{s.row.Line, string(s.label(s.numbers[k]))}
 		s.file.prove(marks{notation == cell.Point, notation == cell.Comma})
 	}
@@ -102,7 +109,11 @@ func (s *scanner) keepNumber(r *records, k int, x float64, notation cell.Notatio
 	c.values = append(c.values, x)
 }
 
-func (c *shown) knows(notation cell.Notation) bool { return c.notations&(1<<notation) != 0 }
+// indifferent reports whether values in some notations, which have their examples, need not be observed.
+// Once a column has proved its decimal point, 1.234 is either read with it or is an error.
+func (c *shown) indifferent(seen notationSet) bool {
+	return !seen.has(cell.MaybeComma) && (c.notations.has(cell.Point) || c.hundreds && !seen.has(cell.MaybePoint))
+}
 
 // observe keeps what the value in a row may say of the decimal mark.
 func (c *column) observe(x float64, notation cell.Notation, row, line int) {

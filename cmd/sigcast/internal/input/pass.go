@@ -69,7 +69,6 @@ func (p *pass) read(s *scanner) error {
 		s.parse = func(b *batch) {
 			parse(b)
 			p.number(b, s.name)
-			b.follow(s.tags)
 		}
 	}
 	for id := -1; s.next(); p.row++ {
@@ -84,12 +83,9 @@ func (p *pass) read(s *scanner) error {
 		if id == p.started {
 			p.start()
 		}
-		dated := p.queues != nil && p.queues.hold(id, s)
-		if !dated {
-			var err error
-			if dated, err = p.take(s, id); err != nil {
-				return err
-			}
+		dated, err := p.take(s, id)
+		if err != nil {
+			return err
 		}
 		// Until a row has a time, those before it may be faults or a footer.
 		if dated && p.entries[p.next].last <= p.row {
@@ -107,20 +103,36 @@ func (p *pass) read(s *scanner) error {
 	return p.handOut(p.row - 1)
 }
 
-// take gives a series the current row and its run. It reports whether they have times.
+// take gives a series the current row and its run, and queues what it can of the rows
+// after them. It reports whether they have times.
 func (p *pass) take(s *scanner, id int) (dated bool, err error) {
 	r := p.gather(id)
-	if dated = s.take(r); s.followed() {
-		p.row += int64(s.takeRun(r, p.entries[id].last-p.row))
+	dated = s.take(r)
+	p.row += int64(s.takeRun(r, p.entries[id].last-p.row))
+	if err := p.spillIfFull(id); err != nil || p.queues == nil || !s.isRoutine() || !s.allowsRuns() {
+		return dated, err
 	}
-	if p.queues != nil {
-		p.queues.open(id, s, r)
+	p.queues.open(id, s, r, p.entries[id].last)
+	for {
+		n, full := p.queues.hold(s, p.row)
+		p.row += int64(n)
+		if full < 0 {
+			return dated, nil
+		}
+		p.queues.drain(full, p.held[full])
+		if err := p.spillIfFull(full); err != nil {
+			return dated, err
+		}
 	}
-	if r.spillAt > 0 && r.count >= r.spillAt {
-		r.spillAt = r.count + p.room(id)
-		err = p.spill.store(r)
+}
+
+func (p *pass) spillIfFull(id int) error {
+	r := p.held[id]
+	if r.spillAt == 0 || r.count < r.spillAt {
+		return nil
 	}
-	return dated, err
+	r.spillAt = r.count + p.room(id)
+	return p.spill.store(r)
 }
 
 // gather returns the records of a series, with all its rows so far.

@@ -7,16 +7,16 @@ import (
 )
 
 const (
-	queueDepth  = 24 // rows: enough to spread the cost of fetching a series' records
+	queueDepth  = 32 // rows: enough to spread the cost of fetching a series' records
 	leastQueues = 16 // The records of fewer series stay in the cache.
 )
 
 // queues make runs of interleaved rows. Giving each row to its series' records would miss the cache
 // several times, so rows that are like the last one taken wait here, for a few more.
 type queues struct {
-	queues []queue // by series
-	known  []uint8 // by queue, then by column: shown.notations
-	width  int     // columns
+	queues []queue       // by series
+	known  []notationSet // by queue, then by column: shown.notations
+	width  int           // columns
 
 	// By queue, then by place in it: the words of a row, which lie together so that it touches one line of the cache.
 	words []uint64
@@ -39,6 +39,7 @@ type queue struct {
 	waiting uint8
 	style   cell.Style
 	marks   cell.Marks
+	last    int64 // the series' last row in the files, which does not wait
 	tags    []string
 }
 
@@ -48,70 +49,103 @@ func newQueues(series, held, width int) *queues {
 		return nil
 	}
 	return &queues{
-		queues: make([]queue, series), known: make([]uint8, series*width), width: width,
+		queues: make([]queue, series), known: make([]notationSet, series*width), width: width,
 		words: make([]uint64, series*queueDepth*(firstValueWord+width)),
 	}
 }
 
-func (qs *queues) row(id int, place uint8) []uint64 {
-	size := firstValueWord + qs.width
-	return qs.words[(id*queueDepth+int(place))*size:][:size]
+// rows returns the words of a queue.
+func (qs *queues) rows(id int) []uint64 {
+	size := queueDepth * (firstValueWord + qs.width)
+	return qs.words[id*size:][:size]
 }
 
-// open lets rows like the current one, which r has taken, wait in a queue.
-func (qs *queues) open(id int, s *scanner, r *records) {
-	if s.batch == nil || !s.batch.routine[s.at] || !s.allowsRuns() || r.err != nil {
-		return
-	}
-	when := &s.batch.times[s.at]
-	qs.queues[id] = queue{open: true, style: when.Style, marks: when.Marks, tags: r.tags}
+// open lets rows like the current one, which is routine and which r has taken, wait in a queue.
+func (qs *queues) open(id int, s *scanner, r *records, last int64) {
+	when := &s.batch.forms[s.batch.form[s.at]]
+	qs.queues[id] = queue{open: r.err == nil, style: when.Style, marks: when.Marks, last: last, tags: r.tags}
 	for k := range r.columns {
 		qs.known[id*qs.width+k] = r.columns[k].notations
 	}
 }
 
-// hold puts the current row in a queue, if it is like the last one taken and there is room.
-func (qs *queues) hold(id int, s *scanner) bool {
-	q, b, at := &qs.queues[id], s.batch, s.at
-	if !q.open || q.waiting == queueDepth || b == nil || !b.routine[at] || !s.allowsRuns() {
-		return false
+// hold queues the rows of the batch after the current one, which has a given number in the files, for as long as
+// each is like the last one that its series took. It returns how many, and the series whose full queue stopped it, or -1.
+func (qs *queues) hold(s *scanner, number int64) (n, full int) {
+	b, first, size := s.batch, s.at+1, firstValueWord+qs.width
+	forms, series, unix := b.form[first:], b.series[first:], b.unix[first:]
+	full = -1
+rows:
+	for ; n < len(forms) && forms[n] != notRoutine && series[n] >= 0; n++ {
+		id, when, at := int(series[n]), &b.forms[forms[n]], first+n
+		q := &qs.queues[id]
+		if !q.open || !when.like(q.style, q.marks) || number+int64(n)+1 >= q.last || len(s.tags) > 0 && !q.hasTags(b, at, s.tags) {
+			break
+		}
+		if q.waiting == queueDepth {
+			full = id
+			break
+		}
+		words, detail := qs.words[(id*queueDepth+int(q.waiting))*size:][:size], uint64(uint32(when.Offset))
+		for k, known := range qs.known[id*qs.width:][:qs.width] {
+			p := &b.numbers[k]
+			if !known.has(p.notations[at]) {
+				break rows
+			}
+			words[firstValueWord+k] = math.Float64bits(p.values[at])
+			detail |= uint64(p.notations[at]) << (notationShift(k) % 64)
+		}
+		words[unixWord], words[lineWord], words[detailWord] = uint64(unix[n]), uint64(b.Line+at), detail
+		q.waiting++
 	}
-	when := &b.times[at]
-	if !when.like(q.style, q.marks) {
-		return false
-	}
-	for k, column := range s.tags {
+	s.taken += n
+	s.skip(n)
+	return n, full
+}
+
+func notationShift(column int) uint { return uint(32 + column*notationBits) }
+
+func (q *queue) hasTags(b *batch, at int, columns []int) bool {
+	for k, column := range columns {
 		if string(b.Column(column).At(at)) != q.tags[k] {
 			return false
 		}
 	}
-	words, detail := qs.row(id, q.waiting), uint64(uint32(when.Offset))
-	for k, known := range qs.known[id*qs.width:][:qs.width] {
-		notation := b.notations[k][at]
-		if known&(1<<notation) == 0 {
-			return false
-		}
-		words[firstValueWord+k] = math.Float64bits(b.values[k][at])
-		detail |= uint64(notation) << (32 + k*notationBits)
-	}
-	words[unixWord], words[lineWord], words[detailWord] = uint64(when.Unix), uint64(s.row.Line), detail
-	q.waiting++
-	s.taken++
 	return true
 }
 
-// close gives r the rows that wait in its queue.
-func (qs *queues) close(id int, r *records) {
-	q := &qs.queues[id]
-	for place := uint8(0); place < q.waiting && r.err == nil; place++ {
-		words := qs.row(id, place)
-		at := row{int64(words[unixWord]), int32(words[detailWord]), r.fileIndex, int(words[lineWord])}
-		for k, bits := range words[firstValueWord:] {
-			c, x := &r.columns[k], math.Float64frombits(bits)
-			c.observe(x, cell.Notation(words[detailWord]>>(32+k*notationBits)%(1<<notationBits)), r.count, at.line)
-			c.values = append(c.values, x)
-		}
-		r.add(at)
+// drain gives r the rows that wait in its queue.
+func (qs *queues) drain(id int, r *records) {
+	size := firstValueWord + qs.width
+	words := qs.rows(id)[:int(qs.queues[id].waiting)*size]
+	qs.queues[id].waiting = 0
+	if r.err != nil {
+		return
 	}
-	q.open, q.waiting = false, 0
+	for k := range r.columns {
+		c := &r.columns[k]
+		values, first := c.values, len(c.values)
+		for at := firstValueWord + k; at < len(words); at += size {
+			values = append(values, math.Float64frombits(words[at]))
+		}
+		c.values = values
+		if c.indifferent(c.notations) {
+			continue
+		}
+		for i, x := range values[first:] {
+			notation := cell.Notation(words[i*size+detailWord] >> notationShift(k) % (1 << notationBits))
+			c.observe(x, notation, r.count+i, int(words[i*size+lineWord]))
+		}
+	}
+	for ; len(words) > 0; words = words[size:] {
+		r.add(row{int64(words[unixWord]), int32(words[detailWord]), r.fileIndex, int(words[lineWord])})
+	}
+}
+
+// close drains a queue, and lets no more rows wait in it.
+func (qs *queues) close(id int, r *records) {
+	if qs.queues[id].waiting > 0 {
+		qs.drain(id, r)
+	}
+	qs.queues[id].open = false
 }

@@ -1,36 +1,42 @@
 package input
 
-import (
-	"bytes"
-
-	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
-)
+import "github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 
 // A run is the rows of a batch that follow the current one: they are so like it that
-// whatever the scanner decided for that row holds for them. In input grouped by series,
-// nearly all rows are in runs.
+// whatever the scanner decided for that row holds for them. In one series, or in input
+// grouped by series, nearly all rows are in runs.
 
-// follow marks the routine rows that have the series and the tags of the routine row before,
-// and a time that is complete and written in the same way.
-func (b *batch) follow(tags []int) {
-	follows, series, routine := resize(b.follows, b.Len), b.series, b.routine
-	b.follows, follows[0] = follows, false
-	for i := 1; i < len(follows); i++ {
-		when, before := &b.times[i], &b.times[i-1]
-		follows[i] = series[i] == series[i-1] && series[i] >= 0 && routine[i] && routine[i-1] &&
-			when.like(before.Style, before.Marks)
+// runLength counts the routine rows, up to most, that have the series and the tags of the
+// current one, and a time that is complete and written in the same way.
+func (s *scanner) runLength(most int) (n int) {
+	b, at := s.batch, s.at
+	form, forms := b.form[at], b.form[at+1:]
+	forms = forms[:max(min(len(forms), most), 0)]
+	if !b.forms[form].complete() {
+		return 0
 	}
-	for _, column := range tags {
-		cells := b.Column(column)
-		for i := 1; i < len(follows); i++ {
-			follows[i] = follows[i] && bytes.Equal(cells.At(i), cells.At(i-1))
+	if s.name < 0 {
+		for n < len(forms) && forms[n] == form {
+			n++
+		}
+	} else {
+		id, series := b.series[at], b.series[at+1:][:len(forms)]
+		for n < len(forms) && forms[n] == form && series[n] == id && id >= 0 {
+			n++
 		}
 	}
+	for _, column := range s.tags {
+		n = b.Column(column).Repeats(at, n)
+	}
+	return n
 }
+
+// complete reports whether a time depends on no other rows.
+func (t *rowTime) complete() bool { return t.Open == 0 && !t.numbered }
 
 // like reports whether a time is complete, and written in a given way.
 func (t *rowTime) like(style cell.Style, marks cell.Marks) bool {
-	return t.Open == 0 && !t.numbered && t.Style == style && t.Marks == marks
+	return t.complete() && t.Style == style && t.Marks == marks
 }
 
 // allowsRuns reports whether a routine row needs nothing done but for its time and numbers to be kept.
@@ -38,10 +44,8 @@ func (s *scanner) allowsRuns() bool {
 	return !s.moved && !s.elsewhere && !s.keyed && len(s.tests) == 0 && len(s.footer) == 0 && len(s.table.Header) == s.width
 }
 
-// followed reports whether the current row may have a run.
-func (s *scanner) followed() bool {
-	return s.batch != nil && s.at+1 < s.batch.Len && s.batch.follows[s.at+1]
-}
+// isRoutine reports whether the current row is a routine one of a batch.
+func (s *scanner) isRoutine() bool { return s.batch != nil && s.batch.routine(s.at) }
 
 // skip moves on by n rows of the batch.
 func (s *scanner) skip(n int) {
@@ -52,28 +56,29 @@ func (s *scanner) skip(n int) {
 
 // takeRun is take for the run, once r has taken the current row. It returns how many rows it took.
 func (s *scanner) takeRun(r *records, most int64) int {
-	if r.err != nil || !s.allowsRuns() {
+	if r.err != nil || !s.isRoutine() || !s.allowsRuns() {
 		return 0
 	}
 	b, from, line := s.batch, s.at+1, s.row.Line+1
-	n := 0
-	for from+n < b.Len && b.follows[from+n] && int64(n) < most {
-		n++
-	}
-	for k := range r.columns {
-		n = r.columns[k].known(b.notations[k][from : from+n])
-	}
-	for k := range r.columns {
-		c, values, notations := &r.columns[k], b.values[k][from:from+n], b.notations[k][from:from+n]
-		for i, x := range values {
-			c.observe(x, notations[i], r.count+i, line+i)
+	n := s.runLength(int(min(most, int64(s.mostRows-r.count))))
+	for k := 0; k < len(r.columns) && n > 0; k++ {
+		if p := &b.numbers[k]; p.seen&^r.columns[k].notations != 0 {
+			n = r.columns[k].known(p.notations[from : from+n])
 		}
-		c.values = append(c.values, values...)
 	}
-	for i := range n {
-		when := &b.times[from+i]
-		r.add(row{when.Unix, when.Offset, r.fileIndex, line + i})
+	if n == 0 {
+		return 0
 	}
+	for k := range r.columns {
+		c, p := &r.columns[k], &b.numbers[k]
+		if !p.typed && !c.indifferent(p.seen) {
+			for i := range n {
+				c.observe(p.values[from+i], p.notations[from+i], r.count+i, line+i)
+			}
+		}
+		c.values = append(c.values, p.values[from:from+n]...)
+	}
+	r.addLines(row{offset: b.forms[b.form[from]].Offset, file: r.fileIndex, line: line}, b.unix[from:from+n])
 	s.taken += n
 	s.skip(n)
 	return n
@@ -82,7 +87,7 @@ func (s *scanner) takeRun(r *records, most int64) int {
 // known returns how many of some notations come before the first that has no example yet.
 func (c *shown) known(notations []cell.Notation) int {
 	for i, notation := range notations {
-		if !c.knows(notation) {
+		if !c.notations.has(notation) {
 			return i
 		}
 	}

@@ -146,11 +146,11 @@ func (s *scanner) here() string { return s.file.At(s.row.Line) }
 // take adds the current row to r, or else sets r.err. It reports whether the
 // row has a time, which clears the rows before it of being a footer.
 func (s *scanner) take(r *records) (dated bool) {
-	var own rowTime
-	when, routine := &own, s.batch != nil && s.batch.routine[s.at] && !s.moved
+	var when rowTime
+	routine := s.isRoutine() && !s.moved
 	if routine {
-		when = &s.batch.times[s.at]
-	} else if !s.times.readAll(s.cells(), when) {
+		when = s.batch.time(s.at)
+	} else if !s.times.readAll(s.cells(), &when) {
 		s.takeUndated(r)
 		return false
 	}
@@ -173,14 +173,14 @@ func (s *scanner) take(r *records) (dated bool) {
 		err = s.checkWidth(r)
 	}
 	if err == nil {
-		err = s.takeTime(r, when)
+		err = s.takeTime(r, &when)
 	}
 	if err == nil && s.tags != nil {
 		err = s.takeTags(r)
 	}
 	for k := 0; k < len(s.numbers) && err == nil; k++ {
 		if routine {
-			s.keepNumber(r, k, s.batch.values[k][s.at], s.batch.notations[k][s.at])
+			s.keepNumber(r, k, s.batch.numbers[k].values[s.at], s.batch.numbers[k].notations[s.at])
 		} else {
 			err = s.takeNumber(r, k)
 		}

@@ -17,7 +17,7 @@ type Block struct {
 	named   int    // those of them that come before the path's
 	text    textBlock
 	columns []parquetColumn // by place in the header; empty for text
-	cells   []Cells         // by place in the header, and one beyond it; without spans until they are asked for
+	cells   []Cells         // by place in the header, and one beyond it; without bounds until they are asked for
 }
 
 // A blockSource can also yield rows in blocks.
@@ -45,12 +45,12 @@ func (t *Table) ReadBlock(b *Block) bool {
 // Decode finds the rows and cells. It comes before the methods below.
 func (b *Block) Decode() {
 	if len(b.columns) == 0 {
-		b.Len = b.text.index()
+		b.Len = b.text.index(b.width)
 	}
 	n := len(b.table.Header) + 1
 	b.cells = slices.Grow(b.cells[:0], n)[:n]
 	for k := range b.cells {
-		b.cells[k].spans = b.cells[k].spans[:0]
+		b.cells[k].bounds = nil
 	}
 }
 
@@ -58,21 +58,9 @@ func (b *Block) Decode() {
 // After Skim it need have only those that were asked for.
 func (b *Block) Whole(i int) bool { return len(b.columns) > 0 || b.text.whole(i, b.width) }
 
-// Cells are those of a block in one column, as Row gives them but for spaces before them.
-// They are empty in the rows that are not Whole.
-type Cells struct {
-	text  []byte
-	spans []span
-}
-
-type span struct{ start, end int32 }
-
-// At returns the cell of row i.
-func (c *Cells) At(i int) []byte { return c.text[c.spans[i].start:c.spans[i].end] }
-
 // Column returns the cells of a column, which may be beyond the header.
 func (b *Block) Column(column int) *Cells {
-	if column < len(b.cells) && len(b.cells[column].spans) > 0 {
+	if column < len(b.cells) && b.cells[column].bounds != nil {
 		return &b.cells[column]
 	}
 	return b.findColumn(min(column, len(b.cells)-1))
@@ -80,22 +68,23 @@ func (b *Block) Column(column int) *Cells {
 
 func (b *Block) findColumn(column int) *Cells {
 	c, partition := &b.cells[column], b.table.partition
-	c.text, c.spans = nil, slices.Grow(c.spans[:0], b.Len)[:b.Len]
-	clear(c.spans)
 	switch {
 	case column < len(b.columns):
-		b.columns[column].find(c)
+		b.columns[column].find(c, b.Len)
 	case column < b.named:
 		b.text.find(c, column, b.width)
 	case column-b.named < len(partition):
-		c.text = partition[column-b.named]
-		for i := range c.spans {
+		c.allocate(b.Len)
+		c.text = padded(slices.Clone(partition[column-b.named]))
+		for i := range b.Len {
 			if b.Whole(i) {
-				c.spans[i].end = int32(len(c.text))
+				c.set(i, 0, int32(len(c.text)))
 			}
 		}
 	case column-len(partition) < b.width:
 		b.text.find(c, column-len(partition), b.width)
+	default:
+		c.allocate(b.Len)
 	}
 	return c
 }
@@ -108,8 +97,12 @@ func (b *Block) HasTimes(column int) bool {
 	return column < len(b.columns) && len(b.columns[column].ticks) > 0
 }
 
-// Time sets st to what cell.Time would make of a cell in such a column, unless it is an unusual one.
-func (b *Block) Time(i, column int, st *cell.Stamp) bool { return b.columns[column].stamp(i, st) }
+// Times sets st to what cell.Time would make of row i's cell in such a column, and fills unix with the
+// seconds of that row and of those after it that differ in nothing else. It returns how many
+// it has filled: none if the cell is an unusual one.
+func (b *Block) Times(unix []int64, i, column int, st *cell.Stamp) int {
+	return b.columns[column].stamps(unix, i, st)
+}
 
 // Row reads row i as Next would have.
 func (b *Block) Row(i int, row *Row) {

@@ -27,6 +27,8 @@ type cursor struct {
 	values parquet.ValueReader
 	ready  []parquet.Value
 	buf    [128]parquet.Value
+	left   int // of the page's values, after those that are ready
+	stored storedPage
 }
 
 // next returns a value that is good until the next call.
@@ -54,17 +56,22 @@ func (c *cursor) refill() (err error) {
 	case c.values != nil:
 		var n int
 		n, err = c.values.ReadValues(c.buf[:])
-		if c.ready = c.buf[:n]; err != nil || n == 0 {
-			c.values = nil
+		skip := min(c.stored.taken, n)
+		c.ready, c.left, c.stored.taken = c.buf[skip:n], c.left-(n-skip), c.stored.taken-skip
+		if err != nil || n == 0 {
+			c.endPage()
 		}
 	case c.padded != nil:
-		if c.values, err = c.paddedPage(); err != nil {
+		var page *textPage
+		if page, err = c.paddedPage(); err == nil {
+			c.values, c.left = page, page.left
+		} else {
 			c.padded = nil
 		}
 	case c.pages != nil:
 		parquet.Release(c.page)
 		if c.page, err = c.pages.ReadPage(); err == nil {
-			c.values = c.page.Values()
+			c.values, c.left = c.page.Values(), int(c.page.NumValues())
 		} else {
 			c.page = nil
 			c.close()
@@ -79,6 +86,8 @@ func (c *cursor) refill() (err error) {
 	}
 	return err
 }
+
+func (c *cursor) endPage() { c.values, c.left, c.stored.usable, c.stored.taken = nil, 0, false, 0 }
 
 func (c *cursor) startGroup() error {
 	chunk := &c.file.Metadata().RowGroups[c.group].Columns[c.column.Index()].MetaData
@@ -106,7 +115,7 @@ func (c *cursor) close() {
 // paddedPage decodes a plain page of text that has zeros after its values, as
 // fastparquet writes them. The library prints a warning for each such page, which
 // nothing turns off.
-func (c *cursor) paddedPage() (parquet.ValueReader, error) {
+func (c *cursor) paddedPage() (*textPage, error) {
 	h, body, err := c.padded.next()
 	if err != nil {
 		return nil, err

@@ -88,7 +88,11 @@ func perSecond(unit format.TimeUnit) int64 {
 }
 
 func (c *converter) numeric() bool {
-	return c.meaning <= half && (c.meaning != plain || c.kind != parquet.ByteArray && c.kind != parquet.FixedLenByteArray)
+	return c.meaning <= half && (c.meaning != plain || !c.holdsBytes())
+}
+
+func (c *converter) holdsBytes() bool {
+	return c.kind == parquet.ByteArray || c.kind == parquet.FixedLenByteArray
 }
 
 func (c *converter) integer(v *parquet.Value) int64 {

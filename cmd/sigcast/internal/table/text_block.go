@@ -2,8 +2,7 @@ package table
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
+	"slices"
 	"unicode/utf8"
 )
 
@@ -13,9 +12,12 @@ const blockBytes = 2 * chunk
 type textBlock struct {
 	Splitter
 	data    []byte
-	dressed bool    // it has quotes or carriage returns
+	lines   int
+	quoted  bool    // it has quotes
+	returns bool    // it has carriage returns
 	starts  []int32 // of each cell, and last the length of data
-	rows    []int32 // the place in starts of each row's first cell, and last that of the length
+	pitch   int     // the cells in every row; 0 if they differ in that
+	rows    []int32 // if they do, the place in starts of each row's first cell, and last that of the length
 }
 
 func (t *textRows) mayHaveBlock() bool {
@@ -28,22 +30,22 @@ func (t *textRows) readBlock(b *Block) bool {
 		t.read(blockBytes)
 	}
 	rest := t.buf[t.pos:]
-	lines := rest[:bytes.LastIndexByte(rest[:min(len(rest), blockBytes)], '\n')+1]
+	lines := rest[:bytes.LastIndexByte(rest[:min(len(rest), blockBytes-wordSize)], '\n')+1]
 	quoted := bytes.IndexByte(lines, '"') >= 0
 	if len(lines) == 0 || !utf8.Valid(lines) || bytes.IndexByte(lines, 0xef) >= 0 || quoted && !quotesAreIdle(lines, t.Separator) {
 		t.checkPlain()
 		t.irregular = true
 		return false
 	}
-	spare := b.text.data[:0]
-	b.text.dressed = quoted || bytes.IndexByte(lines, '\r') >= 0
-	b.text.data = append(t.buf[:0], lines...)
+	spare := append(b.text.data[:0], rest[len(lines):]...)
+	b.text.quoted, b.text.returns = quoted, bytes.IndexByte(lines, '\r') >= 0
+	b.text.data = padded(append(t.buf[:0], lines...))
 	if b.text.Separator, b.text.limit = t.Separator, t.limit; t.limit > b.named {
 		b.text.limit = 0 // The path's columns come after all the line's.
 	}
-	b.Line, b.columns = t.line+1, b.columns[:0]
-	t.line += bytes.Count(b.text.data, []byte{'\n'})
-	t.buf, t.pos, t.plain = append(spare, rest[len(lines):]...), 0, false
+	b.Line, b.columns, b.text.lines = t.line+1, b.columns[:0], bytes.Count(b.text.data, []byte{'\n'})
+	t.line += b.text.lines
+	t.buf, t.pos, t.plain = spare, 0, false
 	return true
 }
 
@@ -69,102 +71,80 @@ func quotesAreIdle(lines []byte, sep byte) bool {
 	}
 }
 
-// index finds the cells and returns the number of rows.
-func (b *textBlock) index() int {
-	b.starts, b.rows = append(b.starts[:0], 0), append(b.rows[:0], 0)
-	if b.limit > 0 {
-		b.indexFirstCells()
-	} else {
-		b.indexAllCells()
+// index finds the cells, of which a row is expected to have width, and returns the number of rows.
+func (b *textBlock) index(width int) int {
+	b.starts, b.pitch = appendEnds(append(b.starts[:0], 0), b.data, b.Separator), width
+	if b.isEven() {
+		return b.lines
 	}
-	return len(b.rows) - 1
-}
-
-// indexFirstCells takes all that follows the first limit cells of a line for one.
-func (b *textBlock) indexFirstCells() {
-	data, starts, rows := b.data, b.starts, b.rows
-	for at := 0; at < len(data); {
-		end := at + bytes.IndexByte(data[at:], '\n')
-		for range b.limit {
-			n := bytes.IndexByte(data[at:end], b.Separator)
-			if n < 0 {
-				break
-			}
-			at += n + 1
-			starts = append(starts, int32(at))
-		}
-		at = end + 1
-		starts, rows = append(starts, int32(at)), append(rows, int32(len(starts)))
-	}
-	b.starts, b.rows = starts, rows
-}
-
-// indexAllCells goes by 64 bytes at a time, with a bit for each, so that the lengths
-// of cells cost no mispredicted branch.
-func (b *textBlock) indexAllCells() {
-	var padded [stride]byte
-	data, starts, rows := b.data, b.starts, b.rows
-	for at := 0; at < len(data); at += stride {
-		part := &padded
-		if at+stride <= len(data) {
-			part = (*[stride]byte)(data[at:])
-		} else {
-			copy(padded[:], data[at:])
-		}
-		for ends := cellEnds(part, b.Separator); ends != 0; ends &= ends - 1 {
-			i := bits.TrailingZeros64(ends) % stride
-			if part[i] == '\n' {
-				rows = append(rows, int32(len(starts)))
-			}
-			starts = append(starts, int32(at+i+1))
+	b.pitch, b.rows = 0, append(slices.Grow(b.rows[:0], b.lines+1), 0)
+	for k, start := range b.starts[1:] {
+		if b.data[start-1] == '\n' {
+			b.rows = append(b.rows, int32(k+1))
 		}
 	}
-	b.starts, b.rows = starts, rows
+	return b.lines
 }
 
-const stride = 64
-
-// cellEnds returns a bit for each byte that is sep or a line break.
-func cellEnds(text *[stride]byte, sep byte) (ends uint64) {
-	const gather = 0x0002040810204081 // moves the top bit of byte i to bit 56+i
-	for i := stride - 8; i >= 0; i -= 8 {
-		word := binary.LittleEndian.Uint64(text[i:])
-		ends = ends<<8 | (equalBytes(word, sep)|equalBytes(word, '\n'))*gather>>56
+// isEven reports whether every row has pitch cells.
+func (b *textBlock) isEven() bool {
+	data, starts, pitch := b.data, b.starts, b.pitch
+	if len(starts) != b.lines*pitch+1 {
+		return false
 	}
-	return ends
+	for k := pitch; k < len(starts); k += pitch {
+		if data[starts[k]-1] != '\n' {
+			return false
+		}
+	}
+	return true
+}
+
+// first returns the place in starts of row i's first cell.
+func (b *textBlock) first(i int) int {
+	if b.pitch > 0 {
+		return i * b.pitch
+	}
+	return int(b.rows[i])
 }
 
 // whole reports whether row i has width cells, or if only its first are wanted, those.
 func (b *textBlock) whole(i, width int) bool {
+	if b.pitch > 0 {
+		return true
+	}
 	cells := int(b.rows[i+1] - b.rows[i])
 	return cells == width || cells > b.limit && b.limit > 0
 }
 
-// find sets the spans of a column in the rows that are whole.
+// find gives c the cells of a column.
 func (b *textBlock) find(c *Cells, column, width int) {
-	c.text = b.data
-	spans, rows, starts := c.spans, b.rows, b.starts
-	for i := range spans {
-		if k := int(rows[i]) + column; b.whole(i, width) {
-			spans[i] = span{starts[k], starts[k+1] - 1}
-		}
+	dressed := b.quoted || b.returns && column == width-1
+	if b.pitch > 0 && !dressed {
+		c.text, c.bounds, c.pitch = b.data, b.starts[column:], b.pitch
+		return
 	}
-	for i := 0; i < len(spans) && b.dressed; i++ {
-		spans[i] = b.bare(spans[i])
+	c.allocate(b.lines)
+	c.text = b.data
+	for i := range b.lines {
+		if k := b.first(i) + column; b.whole(i, width) {
+			start, end := b.bare(b.starts[k], b.starts[k+1]-1)
+			c.set(i, start, end)
+		}
 	}
 }
 
 // bare returns a cell without its quotes, and if it is a line's last without carriage returns.
-func (b *textBlock) bare(s span) span {
-	for last := b.data[s.end] == '\n'; last && s.end > s.start && b.data[s.end-1] == '\r'; {
-		s.end--
+func (b *textBlock) bare(start, end int32) (_, _ int32) {
+	for last := b.data[end] == '\n'; last && end > start && b.data[end-1] == '\r'; {
+		end--
 	}
-	if s.end > s.start && b.data[s.start] == '"' {
-		return span{s.start + 1, s.end - 1}
+	if end > start && b.data[start] == '"' {
+		return start + 1, end - 1
 	}
-	return s
+	return start, end
 }
 
 func (b *textBlock) row(i int, row *Row) {
-	b.Split(row, bytes.TrimRight(b.data[b.starts[b.rows[i]]:b.starts[b.rows[i+1]]-1], "\r"))
+	b.Split(row, bytes.TrimRight(b.data[b.starts[b.first(i)]:b.starts[b.first(i+1)]-1], "\r"))
 }
