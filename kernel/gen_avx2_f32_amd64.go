@@ -166,15 +166,15 @@ func avx2F32Leaves8(n *node, w *walkBuffers[float32])
 //go:noescape
 func avx2F32SubtreeD2N2(n *node, w *walkBuffers[float32])
 
-// avx2F32MulVec sets each element of column to a row of a times row.
+// avx2F32MulVec sets each element of dst to a row of a times x.
 //
 //go:noescape
-func avx2F32MulVec(a []float32, column []float32, row []float32, stride int)
+func avx2F32MulVec(dst []float32, a []float32, x []float32, row int, col int)
 
-// avx2F32AddOuter adds to each row of a its element of column times row.
+// avx2F32AddOuter adds a times the panel x to the panel dst.
 //
 //go:noescape
-func avx2F32AddOuter(a []float32, column []float32, row []float32, stride int)
+func avx2F32AddOuter(dst []float32, a []float32, x []float32, row int, col int)
 
 // avx2F32ScanBroadcast1x2 sums x⊗y over the steps, for tiles of 1×2 vectors and a broadcast x; see scanOp.
 //

@@ -1885,20 +1885,20 @@ loop1:
 	VZEROUPPER
 	RET
 
-// avx2F32MulVec sets each element of column to a row of a times row.
-TEXT ·avx2F32MulVec(SB), NOSPLIT, $0-80
-	MOVQ a_base+0(FP), AX
-	MOVQ column_base+24(FP), BX
-	MOVQ stride+72(FP), CX
+// avx2F32MulVec sets each element of dst to a row of a times x.
+TEXT ·avx2F32MulVec(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), BX
+	MOVQ row+72(FP), CX
 	SHLQ $2, CX
-	MOVQ column_len+32(FP), R8
+	MOVQ dst_len+8(FP), R8
 loop1:
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
-	MOVQ AX, DX
-	MOVQ row_base+48(FP), SI
-	MOVQ row_len+56(FP), DI
-line2:
+	MOVQ BX, DX
+	MOVQ x_base+48(FP), SI
+	MOVQ x_len+56(FP), DI
+loop2:
 	VMOVUPS (DX), Y0
 	VFMADD231PS (SI), Y0, Y1
 	VMOVUPS 32(DX), Y0
@@ -1907,7 +1907,7 @@ line2:
 	ADDQ $64, SI
 	ADDQ $-15, DI
 	DECQ DI
-	JNZ line2
+	JNZ loop2
 	VADDPS Y2, Y1, Y1
 	// Add the lanes.
 	VSHUFPS $0x88, Y1, Y1, Y0
@@ -1919,41 +1919,72 @@ line2:
 	VPERM2F128 $0x20, Y1, Y1, Y0
 	VPERM2F128 $0x31, Y1, Y1, Y1
 	VADDPS Y0, Y1, Y1
-	VMOVSS X1, (BX)
-	ADDQ CX, AX
-	ADDQ $4, BX
+	VMOVSS X1, (AX)
+	ADDQ CX, BX
+	ADDQ $4, AX
 	DECQ R8
 	JNZ loop1
 	VZEROUPPER
 	RET
 
-// avx2F32AddOuter adds to each row of a its element of column times row.
-TEXT ·avx2F32AddOuter(SB), NOSPLIT, $0-80
-	MOVQ a_base+0(FP), AX
-	MOVQ column_base+24(FP), BX
-	MOVQ stride+72(FP), CX
+// avx2F32AddOuter adds a times the panel x to the panel dst.
+TEXT ·avx2F32AddOuter(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), BX
+	MOVQ row+72(FP), CX
 	SHLQ $2, CX
-	MOVQ column_len+32(FP), R8
+	MOVQ col+80(FP), DX
+	SHLQ $2, DX
+	MOVQ dst_len+8(FP), R10
 loop1:
-	VBROADCASTSS (BX), Y0
-	MOVQ AX, DX
-	MOVQ row_base+48(FP), SI
-	MOVQ row_len+56(FP), DI
-line2:
-	VMOVUPS (DX), Y1
-	VFMADD231PS (SI), Y0, Y1
-	VMOVUPS Y1, (DX)
-	VMOVUPS 32(DX), Y1
-	VFMADD231PS 32(SI), Y0, Y1
-	VMOVUPS Y1, 32(DX)
-	ADDQ $64, DX
-	ADDQ $64, SI
-	ADDQ $-15, DI
-	DECQ DI
-	JNZ line2
-	ADDQ CX, AX
-	ADDQ $4, BX
-	DECQ R8
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	VMOVUPS 192(AX), Y6
+	VMOVUPS 224(AX), Y7
+	MOVQ BX, SI
+	ADDQ CX, BX
+	ADDQ CX, BX
+	MOVQ BX, DI
+	ADDQ CX, BX
+	ADDQ CX, BX
+	MOVQ x_base+48(FP), R8
+	MOVQ x_len+56(FP), R9
+loop2:
+	VMOVUPS (R8), Y8
+	VMOVUPS 32(R8), Y9
+	VBROADCASTSS (SI), Y10
+	VFMADD231PS Y8, Y10, Y0
+	VFMADD231PS Y9, Y10, Y1
+	VBROADCASTSS (SI)(CX*1), Y10
+	VFMADD231PS Y8, Y10, Y2
+	VFMADD231PS Y9, Y10, Y3
+	VBROADCASTSS (DI), Y10
+	VFMADD231PS Y8, Y10, Y4
+	VFMADD231PS Y9, Y10, Y5
+	VBROADCASTSS (DI)(CX*1), Y10
+	VFMADD231PS Y8, Y10, Y6
+	VFMADD231PS Y9, Y10, Y7
+	ADDQ DX, SI
+	ADDQ DX, DI
+	ADDQ $64, R8
+	ADDQ $-15, R9
+	DECQ R9
+	JNZ loop2
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	VMOVUPS Y6, 192(AX)
+	VMOVUPS Y7, 224(AX)
+	ADDQ $256, AX
+	ADDQ $-63, R10
+	DECQ R10
 	JNZ loop1
 	VZEROUPPER
 	RET

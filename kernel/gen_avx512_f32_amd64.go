@@ -185,15 +185,15 @@ func avx512F32SubtreeD3N2(n *node, w *walkBuffers[float32])
 //go:noescape
 func avx512F32SubtreeD4N2(n *node, w *walkBuffers[float32])
 
-// avx512F32MulVec sets each element of column to a row of a times row.
+// avx512F32MulVec sets each element of dst to a row of a times x.
 //
 //go:noescape
-func avx512F32MulVec(a []float32, column []float32, row []float32, stride int)
+func avx512F32MulVec(dst []float32, a []float32, x []float32, row int, col int)
 
-// avx512F32AddOuter adds to each row of a its element of column times row.
+// avx512F32AddOuter adds a times the panel x to the panel dst.
 //
 //go:noescape
-func avx512F32AddOuter(a []float32, column []float32, row []float32, stride int)
+func avx512F32AddOuter(dst []float32, a []float32, x []float32, row int, col int)
 
 // avx512F32ScanBroadcast1x2 sums x⊗y over the steps, for tiles of 1×2 vectors and a broadcast x; see scanOp.
 //

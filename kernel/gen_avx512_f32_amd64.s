@@ -1935,26 +1935,26 @@ loop1:
 	VZEROUPPER
 	RET
 
-// avx512F32MulVec sets each element of column to a row of a times row.
-TEXT ·avx512F32MulVec(SB), NOSPLIT, $0-80
-	MOVQ a_base+0(FP), AX
-	MOVQ column_base+24(FP), BX
-	MOVQ stride+72(FP), CX
+// avx512F32MulVec sets each element of dst to a row of a times x.
+TEXT ·avx512F32MulVec(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), BX
+	MOVQ row+72(FP), CX
 	SHLQ $2, CX
-	MOVQ column_len+32(FP), R8
+	MOVQ dst_len+8(FP), R8
 loop1:
 	VXORPS Z1, Z1, Z1
-	MOVQ AX, DX
-	MOVQ row_base+48(FP), SI
-	MOVQ row_len+56(FP), DI
-line2:
+	MOVQ BX, DX
+	MOVQ x_base+48(FP), SI
+	MOVQ x_len+56(FP), DI
+loop2:
 	VMOVUPS (DX), Z0
 	VFMADD231PS (SI), Z0, Z1
 	ADDQ $64, DX
 	ADDQ $64, SI
 	ADDQ $-15, DI
 	DECQ DI
-	JNZ line2
+	JNZ loop2
 	// Add the lanes.
 	VSHUFPS $0x88, Z1, Z1, Z0
 	VSHUFPS $0xdd, Z1, Z1, Z1
@@ -1968,38 +1968,59 @@ line2:
 	VSHUFF64X2 $0x88, Z1, Z1, Z0
 	VSHUFF64X2 $0xdd, Z1, Z1, Z1
 	VADDPS Z0, Z1, Z1
-	VMOVSS X1, (BX)
-	ADDQ CX, AX
-	ADDQ $4, BX
+	VMOVSS X1, (AX)
+	ADDQ CX, BX
+	ADDQ $4, AX
 	DECQ R8
 	JNZ loop1
 	VZEROUPPER
 	RET
 
-// avx512F32AddOuter adds to each row of a its element of column times row.
-TEXT ·avx512F32AddOuter(SB), NOSPLIT, $0-80
-	MOVQ a_base+0(FP), AX
-	MOVQ column_base+24(FP), BX
-	MOVQ stride+72(FP), CX
+// avx512F32AddOuter adds a times the panel x to the panel dst.
+TEXT ·avx512F32AddOuter(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), BX
+	MOVQ row+72(FP), CX
 	SHLQ $2, CX
-	MOVQ column_len+32(FP), R8
+	MOVQ col+80(FP), DX
+	SHLQ $2, DX
+	MOVQ dst_len+8(FP), R10
 loop1:
-	VBROADCASTSS (BX), Z0
-	MOVQ AX, DX
-	MOVQ row_base+48(FP), SI
-	MOVQ row_len+56(FP), DI
-line2:
-	VMOVUPS (DX), Z1
-	VFMADD231PS (SI), Z0, Z1
-	VMOVUPS Z1, (DX)
-	ADDQ $64, DX
-	ADDQ $64, SI
-	ADDQ $-15, DI
-	DECQ DI
-	JNZ line2
-	ADDQ CX, AX
-	ADDQ $4, BX
-	DECQ R8
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	VMOVUPS 192(AX), Z3
+	MOVQ BX, SI
+	ADDQ CX, BX
+	ADDQ CX, BX
+	MOVQ BX, DI
+	ADDQ CX, BX
+	ADDQ CX, BX
+	MOVQ x_base+48(FP), R8
+	MOVQ x_len+56(FP), R9
+loop2:
+	VMOVUPS (R8), Z4
+	VBROADCASTSS (SI), Z5
+	VFMADD231PS Z4, Z5, Z0
+	VBROADCASTSS (SI)(CX*1), Z5
+	VFMADD231PS Z4, Z5, Z1
+	VBROADCASTSS (DI), Z5
+	VFMADD231PS Z4, Z5, Z2
+	VBROADCASTSS (DI)(CX*1), Z5
+	VFMADD231PS Z4, Z5, Z3
+	ADDQ DX, SI
+	ADDQ DX, DI
+	ADDQ $64, R8
+	ADDQ $-15, R9
+	DECQ R9
+	JNZ loop2
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS Z3, 192(AX)
+	ADDQ $256, AX
+	ADDQ $-63, R10
+	DECQ R10
 	JNZ loop1
 	VZEROUPPER
 	RET

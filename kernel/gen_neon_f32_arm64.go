@@ -174,15 +174,15 @@ func neonF32SubtreeD3N2(n *node, w *walkBuffers[float32])
 //go:noescape
 func neonF32SubtreeD4N2(n *node, w *walkBuffers[float32])
 
-// neonF32MulVec sets each element of column to a row of a times row.
+// neonF32MulVec sets each element of dst to a row of a times x.
 //
 //go:noescape
-func neonF32MulVec(a []float32, column []float32, row []float32, stride int)
+func neonF32MulVec(dst []float32, a []float32, x []float32, row int, col int)
 
-// neonF32AddOuter adds to each row of a its element of column times row.
+// neonF32AddOuter adds a times the panel x to the panel dst.
 //
 //go:noescape
-func neonF32AddOuter(a []float32, column []float32, row []float32, stride int)
+func neonF32AddOuter(dst []float32, a []float32, x []float32, row int, col int)
 
 // neonF32ScanBroadcast1x2 sums x⊗y over the steps, for tiles of 1×2 vectors and a broadcast x; see scanOp.
 //

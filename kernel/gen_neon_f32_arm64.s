@@ -2031,22 +2031,22 @@ loop1:
 	FMOVQ F22, 240(R7)
 	RET
 
-// neonF32MulVec sets each element of column to a row of a times row.
-TEXT ·neonF32MulVec(SB), NOSPLIT, $0-80
-	MOVD a_base+0(FP), R0
-	MOVD column_base+24(FP), R1
-	MOVD stride+72(FP), R2
+// neonF32MulVec sets each element of dst to a row of a times x.
+TEXT ·neonF32MulVec(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD a_base+24(FP), R1
+	MOVD row+72(FP), R2
 	LSL $2, R2
-	MOVD column_len+32(FP), R6
+	MOVD dst_len+8(FP), R6
 loop1:
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
-	MOVD R0, R3
-	MOVD row_base+48(FP), R4
-	MOVD row_len+56(FP), R5
-line2:
+	MOVD R1, R3
+	MOVD x_base+48(FP), R4
+	MOVD x_len+56(FP), R5
+loop2:
 	FMOVQ 0(R3), F0
 	FMOVQ 0(R4), F31
 	VFMLA V31.S4, V0.S4, V1.S4
@@ -2063,7 +2063,7 @@ line2:
 	ADD $64, R4
 	ADD $-15, R5
 	SUBS $1, R5
-	BNE line2
+	BNE loop2
 	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
@@ -2074,50 +2074,102 @@ line2:
 	VUZP1 V1.S4, V1.S4, V0.S4
 	VUZP2 V1.S4, V1.S4, V1.S4
 	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVS F1, 0(R1)
-	ADD R2, R0
-	ADD $4, R1
+	FMOVS F1, 0(R0)
+	ADD R2, R1
+	ADD $4, R0
 	SUBS $1, R6
 	BNE loop1
 	RET
 
-// neonF32AddOuter adds to each row of a its element of column times row.
-TEXT ·neonF32AddOuter(SB), NOSPLIT, $0-80
-	MOVD a_base+0(FP), R0
-	MOVD column_base+24(FP), R1
-	MOVD stride+72(FP), R2
+// neonF32AddOuter adds a times the panel x to the panel dst.
+TEXT ·neonF32AddOuter(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD a_base+24(FP), R1
+	MOVD row+72(FP), R2
 	LSL $2, R2
-	MOVD column_len+32(FP), R6
+	MOVD col+80(FP), R3
+	LSL $2, R3
+	MOVD dst_len+8(FP), R8
 loop1:
-	FMOVS 0(R1), F0
-	VDUP V0.S[0], V0.S4
-	MOVD R0, R3
-	MOVD row_base+48(FP), R4
-	MOVD row_len+56(FP), R5
-line2:
-	FMOVQ 0(R3), F1
-	FMOVQ 0(R4), F31
-	VFMLA V31.S4, V0.S4, V1.S4
-	FMOVQ F1, 0(R3)
-	FMOVQ 16(R3), F1
-	FMOVQ 16(R4), F31
-	VFMLA V31.S4, V0.S4, V1.S4
-	FMOVQ F1, 16(R3)
-	FMOVQ 32(R3), F1
-	FMOVQ 32(R4), F31
-	VFMLA V31.S4, V0.S4, V1.S4
-	FMOVQ F1, 32(R3)
-	FMOVQ 48(R3), F1
-	FMOVQ 48(R4), F31
-	VFMLA V31.S4, V0.S4, V1.S4
-	FMOVQ F1, 48(R3)
-	ADD $64, R3
-	ADD $64, R4
-	ADD $-15, R5
-	SUBS $1, R5
-	BNE line2
-	ADD R2, R0
-	ADD $4, R1
-	SUBS $1, R6
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	FMOVQ 96(R0), F6
+	FMOVQ 112(R0), F7
+	FMOVQ 128(R0), F8
+	FMOVQ 144(R0), F9
+	FMOVQ 160(R0), F10
+	FMOVQ 176(R0), F11
+	FMOVQ 192(R0), F12
+	FMOVQ 208(R0), F13
+	FMOVQ 224(R0), F14
+	FMOVQ 240(R0), F15
+	MOVD R1, R4
+	ADD R2, R1
+	ADD R2, R1
+	MOVD R1, R5
+	ADD R2, R1
+	ADD R2, R1
+	MOVD x_base+48(FP), R6
+	MOVD x_len+56(FP), R7
+loop2:
+	FMOVQ 0(R6), F16
+	FMOVQ 16(R6), F17
+	FMOVQ 32(R6), F18
+	FMOVQ 48(R6), F19
+	FMOVS 0(R4), F20
+	VDUP V20.S[0], V20.S4
+	VFMLA V16.S4, V20.S4, V0.S4
+	VFMLA V17.S4, V20.S4, V1.S4
+	VFMLA V18.S4, V20.S4, V2.S4
+	VFMLA V19.S4, V20.S4, V3.S4
+	ADD R2, R4, R17
+	FMOVS 0(R17), F20
+	VDUP V20.S[0], V20.S4
+	VFMLA V16.S4, V20.S4, V4.S4
+	VFMLA V17.S4, V20.S4, V5.S4
+	VFMLA V18.S4, V20.S4, V6.S4
+	VFMLA V19.S4, V20.S4, V7.S4
+	FMOVS 0(R5), F20
+	VDUP V20.S[0], V20.S4
+	VFMLA V16.S4, V20.S4, V8.S4
+	VFMLA V17.S4, V20.S4, V9.S4
+	VFMLA V18.S4, V20.S4, V10.S4
+	VFMLA V19.S4, V20.S4, V11.S4
+	ADD R2, R5, R17
+	FMOVS 0(R17), F20
+	VDUP V20.S[0], V20.S4
+	VFMLA V16.S4, V20.S4, V12.S4
+	VFMLA V17.S4, V20.S4, V13.S4
+	VFMLA V18.S4, V20.S4, V14.S4
+	VFMLA V19.S4, V20.S4, V15.S4
+	ADD R3, R4
+	ADD R3, R5
+	ADD $64, R6
+	ADD $-15, R7
+	SUBS $1, R7
+	BNE loop2
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F3, 48(R0)
+	FMOVQ F4, 64(R0)
+	FMOVQ F5, 80(R0)
+	FMOVQ F6, 96(R0)
+	FMOVQ F7, 112(R0)
+	FMOVQ F8, 128(R0)
+	FMOVQ F9, 144(R0)
+	FMOVQ F10, 160(R0)
+	FMOVQ F11, 176(R0)
+	FMOVQ F12, 192(R0)
+	FMOVQ F13, 208(R0)
+	FMOVQ F14, 224(R0)
+	FMOVQ F15, 240(R0)
+	ADD $256, R0
+	ADD $-63, R8
+	SUBS $1, R8
 	BNE loop1
 	RET

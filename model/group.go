@@ -28,7 +28,6 @@ var ErrTooShort = errors.New("too little history: a series of the fleet model ne
 type Group struct {
 	core     *core // that of a member, but for its own fields
 	shared   *group.Group
-	threads  int
 	checksum codec.Checksum
 }
 
@@ -68,7 +67,8 @@ func NewGroup(ctx context.Context, s *Series, cfg Config) (*Group, error) {
 		}
 		like = cfg.Group.shared
 	}
-	g := &Group{core: m, shared: m.newShared(), threads: cfg.Threads}
+	g := &Group{core: m, shared: m.newShared()}
+	g.shared.Threads = cfg.Threads
 	covariates := s.history(len(s.Target) - 1).Covariates()
 	if err := g.shared.Fit(ctx, &covariates, all.between(math.MinInt64, 0), days, like); err != nil {
 		return nil, err
@@ -137,17 +137,17 @@ func (g *Group) Fit(ctx context.Context, series []*Series) ([]*Model, error) {
 			old = append(old, c)
 		}
 	}
-	if err := g.shared.FitAll(ctx, old, g.threads); err != nil {
+	if err := g.shared.FitAll(ctx, old); err != nil {
 		return nil, err
 	}
 	g.shared.SetTypical(old)
-	if err := g.shared.FitAll(ctx, young, g.threads); err != nil {
+	if err := g.shared.FitAll(ctx, young); err != nil {
 		return nil, err
 	}
 	models := make([]*Model, len(series))
 	var next atomic.Int64
 	var workers sync.WaitGroup
-	for range g.threads {
+	for range max(g.shared.Threads, 1) {
 		workers.Go(func() {
 			for i := next.Add(1) - 1; i < int64(len(models)); i = next.Add(1) - 1 {
 				models[i] = g.model(&candidates[i])

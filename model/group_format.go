@@ -59,7 +59,7 @@ func UnmarshalGroup(data []byte) (*Group, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Group{core: &core{version: codec.Latest, backend: backend}, threads: 1}
+	g := &Group{core: &core{version: codec.Latest, backend: backend}}
 	if err := groupFile.Decode(shared, g.serialize); err != nil {
 		return nil, err
 	}

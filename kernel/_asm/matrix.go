@@ -1,48 +1,42 @@
 package main
 
+// panelRows is kernel.PanelRows: enough for the sums of a tile to hide the latency of a multiply-add.
+const panelRows = 4
+
 // matrixLoops writes the routines of kernel/matrix.go.
 func (g *generator) matrixLoops() {
-	const params = "a []F, column []F, row []F, stride int"
-	g.set("mulVec", "%s", g.routine("MulVec", params, "sets each element of column to a row of a times row.", g.mulVec))
-	g.set("addOuter", "%s", g.routine("AddOuter", params, "adds to each row of a its element of column times row.", g.addOuter))
+	const params = "dst []F, a []F, x []F, row int, col int"
+	g.set("mulVec", "%s", g.routine("MulVec", params, "sets each element of dst to a row of a times x.", g.mulVec))
+	g.set("addOuter", "%s", g.routine("AddOuter", params, "adds a times the panel x to the panel dst.", g.addOuter))
 }
 
-// eachRow runs body for each row of the matrix, with the address of its element of the column. along runs visit on
-// the i-th vector of each cache line of that row, and of the argument row.
-func (g *generator) eachRow(body func(element mem, along func(visit func(i int, inMatrix, inRow mem)))) {
-	a, column, stride := g.arg("a_base"), g.arg("column_base"), g.inBytes(g.arg("stride"))
-	p, q, left := g.reg(), g.reg(), g.reg()
-	along := func(visit func(i int, inMatrix, inRow mem)) {
-		g.copyReg(p, a)
-		g.loadArg(q, g.frame("row_base"))
-		g.loadArg(left, g.frame("row_len"))
-		line := g.label("line")
-		g.mark(line)
-		for i := range cacheLine / g.bytes() {
-			visit(i, at(p, i*g.bytes()), at(q, i*g.bytes()))
-		}
+// alongX runs body for each cache line of the argument x, whose address is in p.
+func (g *generator) alongX(p, left reg, body func()) {
+	g.loadArg(p, g.frame("x_base"))
+	g.loadArg(left, g.frame("x_len"))
+	g.repeat(left, func() {
+		body()
 		g.addImm(p, cacheLine)
-		g.addImm(q, cacheLine)
 		g.addImm(left, 1-cacheLine/g.size)
-		g.countDown(left, line)
-	}
-	g.repeat(g.arg("column_len"), func() {
-		body(at(column, 0), along)
-		g.addReg(a, stride)
-		g.addImm(column, g.size)
 	})
 }
 
 func (g *generator) mulVec() {
 	const term, sum vec = 0, 1 // The other sums follow.
 	sums := vec(cacheLine / g.bytes())
-	g.eachRow(func(element mem, along func(func(int, mem, mem))) {
+	dst, a, stride := g.arg("dst_base"), g.arg("a_base"), g.inBytes(g.arg("row"))
+	p, x, left := g.reg(), g.reg(), g.reg()
+	g.repeat(g.arg("dst_len"), func() {
 		for i := range sums {
 			g.zero(sum + i)
 		}
-		along(func(i int, inMatrix, inRow mem) {
-			g.load(term, inMatrix)
-			g.fma(sum+vec(i), term, inRow)
+		g.copyReg(p, a)
+		g.alongX(x, left, func() {
+			for i := range sums {
+				g.load(term, at(p, int(i)*g.bytes()))
+				g.fma(sum+i, term, at(x, int(i)*g.bytes()))
+			}
+			g.addImm(p, cacheLine)
 		})
 		for i := vec(1); i < sums; i++ {
 			g.add(sum, sum, sum+i)
@@ -53,18 +47,45 @@ func (g *generator) mulVec() {
 			g.butterfly(sum, sum, sum, gap, true)
 			g.add(sum, sum, term)
 		}
-		g.storeFirst(element, sum, 1)
+		g.storeFirst(at(dst, 0), sum, 1)
+		g.addReg(a, stride)
+		g.addImm(dst, g.size)
 	})
 }
 
+// addOuter keeps a tile of dst in registers while it goes down x.
 func (g *generator) addOuter() {
-	const factor, sum vec = 0, 1
-	g.eachRow(func(element mem, along func(func(int, mem, mem))) {
-		g.load(factor, splat(element))
-		along(func(_ int, inMatrix, inRow mem) {
-			g.load(sum, inMatrix)
-			g.fma(sum, factor, inRow)
-			g.store(inMatrix, sum)
+	perLine := cacheLine / g.bytes()
+	sums := panelRows * perLine // They take the first registers, and a line of x the next.
+	factor := vec(sums + perLine)
+	dst, a, row, col := g.arg("dst_base"), g.arg("a_base"), g.inBytes(g.arg("row")), g.inBytes(g.arg("col"))
+	upper, lower, x, left, dstLeft := g.reg(), g.reg(), g.reg(), g.reg(), g.arg("dst_len")
+	g.repeat(dstLeft, func() {
+		for i := range sums {
+			g.load(vec(i), at(dst, i*g.bytes()))
+		}
+		for _, pair := range []reg{upper, lower} {
+			g.copyReg(pair, a)
+			g.addReg(a, row)
+			g.addReg(a, row)
+		}
+		g.alongX(x, left, func() {
+			for j := range perLine {
+				g.load(vec(sums+j), at(x, j*g.bytes()))
+			}
+			for i, element := range [panelRows]mem{at(upper, 0), indexed(upper, row), at(lower, 0), indexed(lower, row)} {
+				g.load(factor, splat(element))
+				for j := range perLine {
+					g.fma(vec(i*perLine+j), factor, vec(sums+j))
+				}
+			}
+			g.addReg(upper, col)
+			g.addReg(lower, col)
 		})
+		for i := range sums {
+			g.store(at(dst, i*g.bytes()), vec(i))
+		}
+		g.addImm(dst, panelRows*cacheLine)
+		g.addImm(dstLeft, 1-panelRows*cacheLine/g.size)
 	})
 }

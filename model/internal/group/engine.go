@@ -1,7 +1,6 @@
 package group
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -29,6 +28,7 @@ type lesson struct {
 // An update is what a visit teaches: w ← w + Σ gains[i]·(the residual of row i).
 type update struct {
 	gains     []gain
+	perRow    float32 // 1 over their number
 	precision float32 // the noise's variance, over that which was expected of a residual
 	leverage  float32 // the share of a residual that the weights which do not fade take up
 	visits    float32 // so far, with this one
@@ -53,6 +53,7 @@ type engine struct {
 	reader  *reader
 	slots   [numPriors][]slotCovariance
 	x, work []float64
+	live    int // features past these have all been zero
 }
 
 type slotCovariance struct {
@@ -88,16 +89,21 @@ func (v visit) clone() visit {
 }
 
 func (g *Group) newEngine(r *reader) *engine {
-	n := kalman.Padded(len(g.columns))
-	e := &engine{g: g, reader: r, x: kernel.Alloc(n), work: kernel.Alloc(n)}
+	e := &engine{g: g, reader: r}
+	e.newScratch()
 	for p := range e.slots {
-		filters := kalman.NewRobust(g.design.Slots(), n)
+		filters := kalman.NewRobust(g.design.Slots(), len(e.x))
 		for i := range filters {
 			filters[i].Reset(g.prior[p])
 			e.slots[p] = append(e.slots[p], slotCovariance{filter: &filters[i]})
 		}
 	}
 	return e
+}
+
+func (e *engine) newScratch() {
+	n := kalman.Padded(len(e.g.columns))
+	e.x, e.work, e.live = kernel.Alloc(n), kernel.Alloc(n), n
 }
 
 func (e *engine) clone() *engine {
@@ -120,51 +126,19 @@ func (e *engine) clone() *engine {
 func (e *engine) next(in *input, row int64) lesson {
 	l := lesson{features: e.reader.next(in, row)}
 	for p := range numPriors {
-		e.teach(&l, p)
+		e.teach(&l, p, nil)
 	}
 	return l
 }
 
-// teachAll completes lessons that have their features. It takes one covariance at a time, which then stays in cache.
-func (e *engine) teachAll(ctx context.Context, lessons []lesson) error {
-	for _, some := range e.g.bySlot(lessons) {
-		together := kernel.AllocOf[float32](len(some) * e.g.width) // as a fit will read them
-		for i, l := range some {
-			l.x = append(together[i*e.g.width:][:0], l.x...)
-		}
-		for p := range numPriors {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			for _, l := range some {
-				e.teach(l, p)
-			}
-		}
-	}
-	return nil
-}
-
-// bySlot returns the lessons that have features.
-func (g *Group) bySlot(lessons []lesson) [][]*lesson {
-	slots := make([][]*lesson, g.design.Slots())
-	for i := range lessons {
-		if l := &lessons[i]; l.x != nil {
-			slots[l.slot] = append(slots[l.slot], l)
-		}
-	}
-	return slots
-}
-
-// teach fills in a lesson for one prior.
-func (e *engine) teach(l *lesson, prior int) {
+// teach fills in a lesson for one prior. If it closes a visit, the gains go to the last rows of store, unless that is nil.
+func (e *engine) teach(l *lesson, prior int, store []float32) {
 	if l.x == nil {
 		return
 	}
 	b, s, d := e.g.Backend, &e.slots[prior][l.slot], &e.g.dynamics[prior]
 	e.x[kalman.FastError], e.x[kalman.SlowError] = 1, 1
-	for i, x := range l.x[:len(e.g.columns)-fading] {
-		e.x[fading+i] = float64(x)
-	}
+	convert(e.x[fading:], l.x[:len(e.g.columns)-fading])
 	for len(s.closed) > 0 && l.row-s.closed[0].last >= int64(e.g.lead()) {
 		s.spare, s.closed = append(s.spare, s.closed[0].gains[0]), slices.Delete(s.closed, 0, 1)
 	}
@@ -179,7 +153,7 @@ func (e *engine) teach(l *lesson, prior int) {
 	if l.guessed {
 		noise *= guessedNoise
 	}
-	direction, spread := s.filter.Gain(b, d, kalman.Sample{X: e.x, Noise: noise, Date: l.date}, e.work)
+	direction, spread := s.filter.ShareGain(b, d, kalman.Sample{X: e.x[:e.live], Noise: noise, Date: l.date}, e.work)
 	v := &s.open
 	if v.last != l.row-1 || v.rows == 0 || v.rows == e.g.maxVisit() {
 		*v = visit{spread: spread}
@@ -193,20 +167,21 @@ func (e *engine) teach(l *lesson, prior int) {
 	l.index = v.rows
 	v.last, v.date, v.rows, v.gains = l.row, l.date, v.rows+1, append(v.gains, own)
 	if l.closes {
-		l.updates[prior] = e.close(s)
+		l.updates[prior] = e.close(s, store)
 	}
 }
 
 // close ends a slot's visit, whose last row's features are in e.x.
-func (e *engine) close(s *slotCovariance) *update {
+func (e *engine) close(s *slotCovariance, store []float32) *update {
 	v, width := s.open, e.g.width
-	u := &update{gains: make([]gain, v.rows), precision: float32(1 / v.spread), visits: float32(math.Round(s.filter.Days))}
-	store := kernel.AllocOf[float32](v.rows * width)
+	u := &update{gains: make([]gain, v.rows), perRow: 1 / float32(v.rows), precision: float32(1 / v.spread), visits: float32(math.Round(s.filter.Days))}
+	if store == nil {
+		store = make([]float32, v.rows*width)
+	}
+	store = store[len(store)-v.rows*width:]
 	for i, from := range v.gains {
 		u.gains[i] = gain{float32(from[kalman.FastError]), float32(from[kalman.SlowError]), store[i*width:][:width]}
-		for k, x := range from[fading:len(e.g.columns)] {
-			u.gains[i].weights[k] = float32(x)
-		}
+		convert(u.gains[i].weights, from[fading:len(e.g.columns)])
 		if i > 0 {
 			e.g.Backend.Axpy(v.gains[0], 1, from)
 			s.spare = append(s.spare, from)
@@ -216,6 +191,13 @@ func (e *engine) close(s *slotCovariance) *update {
 	u.leverage = float32(max(e.g.Backend.Dot(v.gains[0][fading:], e.x[fading:]), 0))
 	s.open, s.closed = visit{}, append(s.closed, v)
 	return u
+}
+
+func convert[To, From kernel.Float](dst []To, src []From) {
+	dst = dst[:len(src)]
+	for i, x := range src {
+		dst[i] = To(x)
+	}
 }
 
 // maxVisit returns the most rows in a visit.

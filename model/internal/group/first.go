@@ -3,7 +3,6 @@ package group
 import (
 	"math"
 
-	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/grid"
 	"github.com/sigcast/sigcast/model/internal/kalman"
@@ -16,6 +15,8 @@ const (
 	maxBoost = 4
 	// borrowedVisits is how many of its own a level that was borrowed is worth.
 	borrowedVisits = 4
+	// maxResidual keeps sums of residuals finite, even if the weights are damaged.
+	maxResidual = 1e30
 )
 
 var nan = float32(math.NaN())
@@ -29,148 +30,138 @@ type regression struct {
 }
 
 type slotState struct {
+	date       int64   // of the last visit with an actual
 	fast, slow float32 // the errors that fade
-	visits     float32 // with an actual
-	borrowed   bool    // the weights have not started from zero
-	date       int64   // of the last such visit
+	visits     float32 // with one
+	borrowed   float32 // visits that its starting weights are worth
 	noise      float32 // the variance of a visit's mean residual, over its spread
 	outliers   float32 // a running mean of +1 for each outlier above, and of −1 for each below
 }
 
-func (g *Group) newRegression() regression {
-	slots := g.design.Slots()
-	return regression{weights: make([]float32, slots*g.width), slots: make([]slotState, slots), residuals: make([]float32, g.maxVisit())}
-}
+// left holds the shares of the two errors that are left after so many days. After the last, next to nothing is.
+var left = func() (shares [128][2]float32) {
+	for days := range shares {
+		fast, slow := kalman.Left(0, int64(days))
+		shares[days] = [2]float32{float32(fast), float32(slow)}
+	}
+	return shares
+}()
 
 // faded returns the two errors as they stand on a date.
 func (s *slotState) faded(date int64) (fast, slow float32) {
-	fastLeft, slowLeft := kalman.Left(s.date, date)
-	return s.fast * float32(fastLeft), s.slow * float32(slowLeft)
+	share := &left[min(max(date-s.date, 0), int64(len(left)-1))]
+	return s.fast * share[0], s.slow * share[1]
 }
 
-// judge returns how much to heed a visit's mean residual, and whether the target has moved. These are the rules of
-// kalman.Robust, in a form that needs no root and no division for an ordinary residual.
-func (s *slotState) judge(mean, precision float32) (heed float32, moved bool) {
-	square, variance, rate := mean*mean*precision, s.noise+kalman.MinVariance, float32(kalman.MinNoiseRate)
+// trained reports whether the slot has anything to forecast from.
+func (s *slotState) trained() bool { return s.visits+s.borrowed > 0 }
+
+// close ends a visit, whose residuals are stride apart, and NaN without an actual. It updates what is the member's own,
+// and turns them into the steps that the gains are to be multiplied by. It returns what the level is to rise by besides.
+func (s *slotState) close(u *update, date int64, residuals []float32, stride int) (toLevel float32) {
+	var sum, toFast, toSlow float32
+	for k := range u.gains {
+		e, g := residuals[k*stride], &u.gains[k]
+		sum, toFast, toSlow = sum+e, toFast+e*g.fast, toSlow+e*g.slow
+	}
+	if sum != sum {
+		if !fillMissing(residuals, len(u.gains), stride) {
+			return 0
+		}
+		return s.close(u, date, residuals, stride)
+	}
+	// These are the rules of kalman.Robust, in a form that needs no root and no division for an ordinary residual.
+	mean, rate := sum*u.perRow, float32(kalman.MinNoiseRate)
+	square, variance := mean*mean*u.precision, s.noise+kalman.MinVariance
 	if s.visits < 2/kalman.MinNoiseRate {
 		rate = 2 / (s.visits + 2)
 	}
-	heed = 1
-	if s.outliers != 0 {
-		s.outliers *= 1 - kalman.BiasRate
-		if abs(s.outliers) < minSize {
-			s.outliers = 0
-		}
+	heed, boost := float32(1), float32(1)
+	s.outliers *= 1 - kalman.BiasRate
+	if s.outliers*s.outliers < minSize {
+		s.outliers = 0
 	}
 	if limit := kalman.Outlier * kalman.Outlier * variance; square > limit && s.visits >= kalman.WarmUp {
-		s.outliers += kalman.BiasRate * mean / abs(mean)
-		heed, moved = sqrt(limit/square), s.outliers*mean > abs(mean)*kalman.BiasThreshold/kalman.Outlier
+		heed, toLevel = s.doubt(mean, limit/square)
 		square = min(square, kalman.MaxSquare*variance)
 	}
 	s.noise += (square - s.noise) * rate
-	return heed, moved
-}
-
-// A block is one slot of some members that have one prior.
-type block struct {
-	backend   kernel.Backend
-	prior     int
-	weights   []float32 // a row for each member
-	slots     []slotState
-	forecasts []float32 // of the last row
-	residuals []float32 // by row of the open visit, then by member; NaN without an actual
-}
-
-// newBlock returns one for n members that have learnt nothing, but for its weights.
-func (g *Group) newBlock(n int) block {
-	return block{backend: g.Backend, slots: make([]slotState, n), forecasts: make([]float32, n), residuals: make([]float32, n*g.maxVisit())}
-}
-
-// forecast sets the forecasts for a row that has features.
-func (b *block) forecast(f *features) {
-	b.backend.MulVec32(b.forecasts, b.weights, f.x, len(f.x))
-	for i := range b.forecasts {
-		s := &b.slots[i]
-		fast, slow := s.fast*kalman.FastDecay, s.slow*kalman.SlowDecay
-		if f.date-s.date != 1 {
-			fast, slow = s.faded(f.date)
-		}
-		b.forecasts[i] += fast + slow
-		if s.visits == 0 && !s.borrowed {
-			b.forecasts[i] = nan
-		}
-	}
-}
-
-// learn sets the forecasts for a row that has features, and takes its actuals, which are standardised or NaN.
-func (b *block) learn(l *lesson, actuals []float32) {
-	b.forecast(&l.features)
-	u, n := l.updates[b.prior], len(actuals)
-	for i, actual := range actuals {
-		b.residuals[l.index*n+i] = actual - orZero(b.forecasts[i])
-	}
-	if u == nil {
-		return
-	}
-	for i := range n {
-		b.close(i, l, u)
-	}
-	for k := range u.gains {
-		b.backend.AddOuter32(b.weights, b.residuals[k*n:][:n], u.gains[k].weights, len(l.x))
-	}
-}
-
-// close ends the visit of member i. It updates what is the member's own, and turns its residuals into what the gains
-// are to be multiplied by.
-func (b *block) close(i int, l *lesson, u *update) {
-	s, n := &b.slots[i], len(b.slots)
-	var sum, count float32
-	for k := range u.gains {
-		if e := b.residuals[k*n+i]; e == e {
-			sum, count = sum+e, count+1
-		}
-	}
-	if count == 0 {
-		for k := range u.gains {
-			b.residuals[k*n+i] = 0
-		}
-		return
-	}
-	mean := sum / count
-	heed, moved := s.judge(mean, u.precision)
-	fast, slow := s.fast*kalman.FastDecay, s.slow*kalman.SlowDecay
-	if l.date-s.date != 1 {
-		fast, slow = s.faded(l.date)
-	}
-	s.date, s.visits = l.date, s.visits+1
+	s.visits++
 
 	// The group's gains are for a member that has had every row. One that has had fewer knows less: its level is
 	// still a mean of few visits, and its other weights have a covariance that is larger by about the boost.
-	var toLevel float32
-	boost := float32(1)
-	switch {
-	case moved:
-		toLevel, heed = mean, 0
-	case s.visits < u.visits:
-		share := 1/s.visits - 1/u.visits
-		if s.borrowed {
-			share = 1/(s.visits+borrowedVisits) - 1/(u.visits+borrowedVisits)
-		}
-		boost = min(u.visits/s.visits, maxBoost)
+	if s.visits < u.visits && heed > 0 {
+		share := (u.visits - s.visits) / ((s.visits + s.borrowed) * (u.visits + s.borrowed))
+		boost = smaller(u.visits/s.visits, maxBoost)
 		toLevel, heed = heed*share*mean, heed*(1-share)/(1+(boost-1)*u.leverage)
 	}
-	if toLevel != 0 {
-		b.weights[i*len(l.x)+level] += toLevel
-	}
-	for k := range u.gains {
-		e := &b.residuals[k*n+i]
-		if *e != *e {
-			*e = mean
+	fast, slow := s.faded(date)
+	s.date, s.fast, s.slow = date, fast+heed*toFast, slow+heed*toSlow
+	if factor := heed * boost; factor != 1 {
+		for k := range u.gains {
+			residuals[k*stride] *= factor
 		}
-		step := heed * *e
-		fast, slow, *e = fast+step*u.gains[k].fast, slow+step*u.gains[k].slow, boost*step
 	}
-	s.fast, s.slow = fast, slow
+	return toLevel
+}
+
+// doubt takes an outlier, whose square may count for a share. It returns how much to heed it or, if outliers on its
+// side persist and so the target has moved, what the level is to rise by.
+func (s *slotState) doubt(mean, share float32) (heed, toLevel float32) {
+	s.outliers += kalman.BiasRate * mean / abs(mean)
+	if s.outliers*mean > abs(mean)*kalman.BiasThreshold/kalman.Outlier {
+		return 0, mean
+	}
+	return sqrt(share), 0
+}
+
+// fillMissing replaces those of n residuals that are not finite by the mean of the others, and reports whether there
+// are any. If not, all become zero.
+func fillMissing(residuals []float32, n, stride int) bool {
+	var sum, count float32
+	for k := range n {
+		if e := residuals[k*stride]; abs(e) < maxResidual {
+			sum, count = sum+e, count+1
+		}
+	}
+	for k := range n {
+		if e := &residuals[k*stride]; !(abs(*e) < maxResidual) {
+			*e = sum / larger(count, 1)
+		}
+	}
+	return count > 0
+}
+
+func (m *Member) slotWeights(slot int) []float32 { return m.first.weights[slot*m.g.width:][:m.g.width] }
+
+// times returns the product of some weights and features.
+func (m *Member) times(weights, x []float32) float32 {
+	m.g.Backend.MulVec32(m.product[:], weights, x, 0)
+	return m.product[0]
+}
+
+// regress returns the first stage's forecast of a row, or NaN.
+func (m *Member) regress(f *features) float32 {
+	s := &m.first.slots[f.slot]
+	if f.x == nil || !s.trained() {
+		return nan
+	}
+	fast, slow := s.faded(f.date)
+	return fast + slow + m.times(m.slotWeights(f.slot), f.x)
+}
+
+// learn takes the residual of a row that has features. A fit does the same for many members at once: see panel.
+func (m *Member) learn(l *lesson, residual float32) {
+	r, u := &m.first, l.updates[m.first.prior]
+	r.residuals[l.index] = residual
+	if u == nil {
+		return
+	}
+	weights, steps := m.slotWeights(l.slot), r.residuals[:len(u.gains)]
+	weights[level] += r.slots[l.slot].close(u, l.date, steps, 1)
+	for k, step := range steps {
+		m.g.Backend.Axpy32(weights, step, u.gains[k].weights)
+	}
 }
 
 func orZero(x float32) float32 {
@@ -182,14 +173,13 @@ func orZero(x float32) float32 {
 
 func (r *regression) serialize(c *codec.Coder) {
 	c.Int(&r.prior, 0, numPriors-1)
-	c.Float32s(r.weights)
 	c.Float32s(r.residuals)
 	for i := range r.slots {
 		s := &r.slots[i]
 		c.Float32(&s.fast)
 		c.Float32(&s.slow)
 		c.Float32(&s.visits)
-		c.Bool(&s.borrowed)
+		c.Float32(&s.borrowed)
 		c.Int64(&s.date, -grid.MaxDate, grid.MaxDate)
 		c.Float32(&s.noise)
 		c.Float32(&s.outliers)

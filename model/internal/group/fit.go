@@ -4,19 +4,14 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
-	"sync/atomic"
 
-	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/model/internal/grid"
 	"github.com/sigcast/sigcast/model/internal/stats"
 )
 
 const (
-	// A thread takes a batch of series at a time, and those of it that have one prior in blocks, whose weights for
-	// one slot stay in the first-level cache.
+	// A thread takes a batch of series at a time. The more there are, the fuller are the panels of each prior.
 	batchSize = 128
-	blockSize = 32
 	// reviewRows is how many rows the second stage of each member takes in turn, while their lessons are in cache.
 	reviewRows = 512
 
@@ -32,7 +27,7 @@ type Candidate struct {
 	Member *Member // nil if it is too short
 	Rows   int     // with an actual that was believed
 
-	actuals, forecasts []float32 // by a lesson's place
+	actuals, residuals []float32 // by a lesson's place
 }
 
 // Young reports whether a series has so few actuals that it starts from the group's typical member.
@@ -46,56 +41,34 @@ func (g *Group) Young(target *grid.History) bool {
 	return lacking > 0
 }
 
-// FitAll fits some series on so many threads. What one gives depends on neither.
-func (g *Group) FitAll(ctx context.Context, candidates []*Candidate, threads int) error {
-	lessons, err := g.fitLessons(ctx)
+// FitAll fits some series. What one gives does not depend on the others.
+func (g *Group) FitAll(ctx context.Context, candidates []*Candidate) error {
+	if len(candidates) == 0 {
+		return nil
+	}
+	s, err := g.fitSyllabus(ctx)
 	if err != nil {
 		return err
 	}
-	batches := slices.Collect(slices.Chunk(candidates, min(batchSize, len(candidates)/threads+1)))
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(threads, len(batches)) {
-		workers.Go(func() {
-			f, ok := g.fitters.Get().(*fitter)
-			if !ok {
-				f = g.newFitter(lessons)
-			}
-			defer g.fitters.Put(f)
-			for i := next.Add(1) - 1; i < int64(len(batches)) && ctx.Err() == nil; i = next.Add(1) - 1 {
-				f.fit(batches[i])
-			}
-		})
-	}
-	workers.Wait()
-	return ctx.Err()
+	share := roundUp(len(candidates)/max(g.Threads, 1)+1, lanes)
+	batches := slices.Collect(slices.Chunk(candidates, min(batchSize, share)))
+	return parallel(ctx, g.Threads, len(batches), func(i int) {
+		f, ok := g.fitters.Get().(*fitter)
+		if !ok {
+			f = &fitter{g: g, syllabus: s, scratch: g.newUnitScratch()}
+		}
+		defer g.fitters.Put(f)
+		f.fit(batches[i])
+	})
 }
 
 // A fitter fits batches of members, and keeps its scratch from one to the next.
 type fitter struct {
-	g       *Group
-	lessons []lesson
-	bySlot  [][]*lesson // those that have features
-	places  []int32     // of each lesson in a candidate's rows, which are by slot
-	rows    []float32
-	weights []float32 // of a block, for one slot
-}
-
-func (g *Group) newFitter(lessons []lesson) *fitter {
-	f := &fitter{g: g, lessons: lessons, bySlot: g.bySlot(lessons), places: make([]int32, len(lessons))}
-	f.weights = kernel.AllocOf[float32](blockSize * g.width)
-	place := int32(0)
-	for _, l := range slices.Concat(f.bySlot...) {
-		f.places[l.row-g.first()] = place
-		place++
-	}
-	for i := range lessons {
-		if lessons[i].x == nil {
-			f.places[i] = place
-			place++
-		}
-	}
-	return f
+	g *Group
+	*syllabus
+	scratch *unitScratch
+	panels  []panel
+	rows    []float32 // for the candidates
 }
 
 func (f *fitter) fit(candidates []*Candidate) {
@@ -105,49 +78,74 @@ func (f *fitter) fit(candidates []*Candidate) {
 	}
 	var fit, old []*Candidate
 	for i, c := range candidates {
-		c.actuals, c.forecasts = f.rows[2*i*n:][:n], f.rows[(2*i+1)*n:][:n]
+		c.actuals, c.residuals = f.rows[2*i*n:][:n], f.rows[(2*i+1)*n:][:n]
 		f.read(c)
 		if c.Member == nil {
 			continue
 		}
 		fit = append(fit, c)
 		if t := f.g.typical.Load(); t != nil && f.g.Young(&c.Target) {
-			t.lend(c, f.lessons, f.places)
+			t.lend(c, f.syllabus)
 		} else {
 			old = append(old, c)
 		}
 	}
-	for some := range slices.Chunk(old, blockSize) {
-		f.choosePriors(some)
+	f.choosePriors(old)
+	var byPrior [numPriors][]*Candidate
+	for _, c := range fit {
+		byPrior[c.Member.first.prior] = append(byPrior[c.Member.first.prior], c)
 	}
-	for prior := range numPriors {
-		all := slices.DeleteFunc(slices.Clone(fit), func(c *Candidate) bool { return c.Member.first.prior != prior })
-		for slot := range f.bySlot {
-			for some := range slices.Chunk(all, blockSize) {
-				f.fitSlot(some, slot)
+	for slot := range f.courses {
+		for prior, all := range byPrior {
+			for _, p := range f.run(all, slot, prior, f.g.firstReviewed()) {
+				p.store(slot)
 			}
 		}
 	}
 	f.fitSecond(fit)
 }
 
-// fitSecond fits the second stages, on the forecasts that the first have left.
+// run takes candidates through a course, and returns their panels. It leaves their residuals from a row on with them.
+func (f *fitter) run(candidates []*Candidate, slot, prior int, from int64) []panel {
+	n, c := 0, &f.courses[slot]
+	for some := range slices.Chunk(candidates, lanes) {
+		if n == len(f.panels) {
+			f.panels = append(f.panels, panel{unitScratch: f.scratch, weights: newRows(f.g.width)})
+		}
+		f.panels[n].load(some, slot)
+		n++
+	}
+	for _, unit := range c.units { // which stays in cache for all the panels
+		wanted := c.lessons[unit[len(unit)-1].to-1].row >= from
+		for i := range n {
+			f.panels[i].learn(c, unit, prior, wanted)
+		}
+	}
+	return f.panels[:n]
+}
+
+// firstReviewed returns the first row that the second stage is fitted on.
+func (g *Group) firstReviewed() int64 {
+	return max(g.root()+1-int64(g.design.Steps(secondSpan)), g.first())
+}
+
+// fitSecond fits the second stages, on the residuals that the first have left.
 func (f *fitter) fitSecond(candidates []*Candidate) {
 	n := len(f.lessons)
-	for from := max(n-f.g.design.Steps(secondSpan), 0); from < n; from += reviewRows {
+	for from := int(f.g.firstReviewed() - f.g.first()); from < n; from += reviewRows {
 		for _, c := range candidates {
 			for i := from; i < min(from+reviewRows, n); i++ {
-				l, forecast := &f.lessons[i], nan
+				l, place, residual := &f.lessons[i], f.places[i], nan
 				if l.x != nil {
-					forecast = c.forecasts[f.places[i]]
+					residual = c.residuals[place]
 				}
-				c.Member.review(l, c.actuals[f.places[i]], forecast)
+				c.Member.review(l, c.actuals[place], residual)
 			}
 		}
 	}
 	for _, c := range candidates {
 		c.Member.weighWeather()
-		c.actuals, c.forecasts = nil, nil
+		c.actuals, c.residuals = nil, nil
 	}
 }
 
@@ -162,12 +160,21 @@ func (f *fitter) read(c *Candidate) {
 	for i := range c.actuals {
 		c.actuals[i] = nan
 	}
-	for i, y := range h.Cols[0] {
-		row := h.First + int64(i)
-		if actual := m.believe(row, y); actual == actual {
-			c.actuals[f.places[row-g.first()]] = actual
-			c.Rows++
+	for row, values := h.First, h.Cols[0]; len(values) > 0; {
+		places := f.places[row-g.first():]
+		n := m.screen.Ordinary(row, values)
+		for i, y := range values[:n] {
+			c.actuals[places[i]] = m.standardise(y)
 		}
+		c.Rows += n
+		if n < len(values) {
+			if actual := m.believe(row+int64(n), values[n]); actual == actual {
+				c.actuals[places[n]] = actual
+				c.Rows++
+			}
+			n++
+		}
+		row, values = row+int64(n), values[n:]
 	}
 	if _, shut := m.screen.Shut(); c.Rows >= g.Day() || shut {
 		c.Member = m
@@ -189,41 +196,16 @@ func scalingOf(values []float64, day int) stats.Scaling {
 	return stats.Scaling{Centre: summary.Mean, Factor: 1}
 }
 
-// run takes a block through the lessons of its slot, and leaves its forecasts with the candidates. It returns the
-// place of the first.
-func (f *fitter) run(b *block, candidates []*Candidate, lessons []*lesson) (first int) {
-	var actuals [blockSize]float32
-	first = int(f.places[lessons[0].row-f.g.first()])
-	for i, l := range lessons {
-		for k, c := range candidates {
-			actuals[k] = c.actuals[first+i]
-		}
-		b.learn(l, actuals[:len(candidates)])
-		for k, c := range candidates {
-			c.forecasts[first+i] = b.forecasts[k]
-		}
-	}
-	return first
-}
-
 // choosePriors gives each candidate the prior that forecasts a few slots best, over the later half of its actuals.
 func (f *fitter) choosePriors(candidates []*Candidate) {
-	losses, parts := make([][numPriors]float32, len(candidates)), min(pilotSlots, len(f.bySlot))
+	losses, parts := make([][numPriors]float32, len(candidates)), min(pilotSlots, len(f.courses))
 	for part := range parts {
-		lessons := f.bySlot[(2*part+1)*len(f.bySlot)/(2*parts)]
-		for prior := 0; prior < numPriors && len(lessons) > 0; prior++ {
-			b := f.g.newBlock(len(candidates))
-			b.prior, b.weights = prior, f.weights
-			clear(b.weights)
-			first := f.run(&b, candidates, lessons)
+		slot := (2*part + 1) * len(f.courses) / (2 * parts)
+		course := &f.courses[slot]
+		for prior := range numPriors {
+			f.run(candidates, slot, prior, f.g.first())
 			for k, c := range candidates {
-				left := c.Rows / len(f.bySlot) / 2
-				for i := first + len(lessons) - 1; i >= first && left > 0; i-- {
-					if e := c.actuals[i] - c.forecasts[i]; e == e {
-						losses[k][prior] += e * e
-						left--
-					}
-				}
+				losses[k][prior] += c.lastErrors(course, c.Rows/len(f.courses)/2)
 			}
 		}
 	}
@@ -232,27 +214,12 @@ func (f *fitter) choosePriors(candidates []*Candidate) {
 	}
 }
 
-// fitSlot fits one slot of the first stages of candidates that have one prior.
-func (f *fitter) fitSlot(candidates []*Candidate, slot int) {
-	lessons, width := f.bySlot[slot], f.g.width
-	if len(lessons) == 0 {
-		return
-	}
-	b := f.g.newBlock(len(candidates))
-	b.prior, b.weights = candidates[0].Member.first.prior, f.weights
-	for k, c := range candidates {
-		copy(b.weights[k*width:][:width], c.Member.first.weights[slot*width:])
-		b.slots[k] = c.Member.first.slots[slot]
-	}
-	f.run(&b, candidates, lessons)
-	for k, c := range candidates {
-		r := &c.Member.first
-		copy(r.weights[slot*width:][:width], b.weights[k*width:])
-		r.slots[slot] = b.slots[k]
-		if lessons[len(lessons)-1].row == f.g.root() { // Its visit may still be open.
-			for i := range r.residuals {
-				r.residuals[i] = b.residuals[i*len(candidates)+k]
-			}
+// lastErrors returns the sum of the squares of the last errors in a course.
+func (c *Candidate) lastErrors(course *course, count int) (sum float32) {
+	for i := course.place + len(course.lessons) - 1; i >= course.place && count > 0; i-- {
+		if e := c.residuals[i]; e == e {
+			sum, count = sum+e*e, count-1
 		}
 	}
+	return sum
 }

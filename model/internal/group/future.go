@@ -147,9 +147,8 @@ func (t *trials) next(r *reader, l *lesson) {
 func (m *Member) weighWeather() {
 	counts := make([]float32, len(m.knots))
 	for _, p := range m.g.practices {
-		m.g.Backend.MulVec32(m.forecast[:], m.first.weights[p.slot*m.g.width:], p.errors, m.g.width)
 		k := &m.knots[p.knot]
 		counts[p.knot]++
-		k.weather += (abs(m.forecast[0]) - k.weather) / counts[p.knot]
+		k.weather += (abs(m.times(m.slotWeights(p.slot), p.errors)) - k.weather) / counts[p.knot]
 	}
 }

@@ -43,6 +43,7 @@ type Config struct {
 	Covariates     int
 	Delay, Horizon int // one is zero
 	Level          float64
+	Threads        int // for a fit, whose results do not depend on it
 }
 
 // A Group is what its members share. It is safe for concurrent use.
@@ -55,17 +56,18 @@ type Group struct {
 	recipe
 
 	// These follow from the above.
-	width int // of a member's weights for one slot: the columns, less the errors that fade, padded
-	knots []knotSpec
-	leads grid.Knots
-	rates rates
+	width    int // of a member's weights for one slot: the columns, less the errors that fade, padded
+	slabSize int // of a member's slab
+	knots    []knotSpec
+	leads    grid.Knots
+	rates    rates
 
 	fitters sync.Pool
 	tape    *tape // the rows from the last that the fit has learnt from
 
-	mu      sync.Mutex
-	lessons []lesson // of the rows up to that one, while they are kept
-	typical atomic.Pointer[typical]
+	mu       sync.Mutex
+	syllabus *syllabus // of the rows up to that one, while it is kept
+	typical  atomic.Pointer[typical]
 }
 
 // New returns a group that is ready to be fitted or read.
@@ -93,14 +95,27 @@ func (g *Group) rowsPerDay() float64 { return float64(grid.Day) / float64(g.Axis
 func (g *Group) check() error {
 	switch step := g.Axis.Step; {
 	case step < minStep || step > grid.Day:
-		return fmt.Errorf("steps of %v are not forecast by the fleet model, which takes steps from a minute to a day", step)
+		return fmt.Errorf("steps of %s are not forecast by the fleet model, which takes steps from a minute to a day", formatStep(step))
 	case g.lead() > maxLead || g.lead() > int(maxLeadSpan/step):
-		return fmt.Errorf("the fleet model takes a delay or a horizon of at most %d days and %d steps, not %d steps of %v",
-			maxLeadSpan/grid.Day, maxLead, g.lead(), step)
+		return fmt.Errorf("the fleet model takes a delay or a horizon of at most %d days and %d steps, not %d steps of %s",
+			maxLeadSpan/grid.Day, maxLead, g.lead(), formatStep(step))
 	case g.Covariates > maxCovariates:
 		return fmt.Errorf("the fleet model takes at most %d covariates, not %d", maxCovariates, g.Covariates)
 	}
 	return nil
+}
+
+// formatStep writes a step as the flags take it.
+func formatStep(step time.Duration) string {
+	for _, unit := range [...]struct {
+		length time.Duration
+		name   string
+	}{{grid.Day, "d"}, {time.Hour, "h"}, {time.Minute, "m"}} {
+		if step%unit.length == 0 {
+			return fmt.Sprint(int64(step/unit.length), unit.name)
+		}
+	}
+	return step.String()
 }
 
 // Fit sets the group up on the covariates of the rows from first to 0, and on their forecasts, which are in order.
@@ -203,7 +218,7 @@ func (g *Group) derive() {
 	for p := range g.dynamics {
 		g.dynamics[p].OwnStates, g.dynamics[p].PerDay = true, g.rowsPerDay()/float64(g.design.Slots())
 	}
-	g.width = roundUp(len(g.columns)-fading, kernel.RowMultiple)
+	g.width = roundUp(len(g.columns)-fading, kernel.PanelWidth)
 	g.setKnots()
 }
 
@@ -226,27 +241,27 @@ func (g *Group) teach(ctx context.Context, issues []weather.Issue) (*engine, err
 	if err != nil {
 		return nil, err
 	}
-	e := g.newEngine(r)
-	if err := e.teachAll(ctx, lessons); err != nil {
+	e, s := g.newEngine(r), g.newSyllabus(lessons)
+	if err := e.teachAll(ctx, s); err != nil {
 		return nil, err
 	}
-	g.lessons = lessons
+	g.syllabus = s
 	if g.tape == nil {
 		g.practices, g.compared = trials.done, trials.origins
 	}
 	return e, trials.err
 }
 
-// fitLessons returns the lessons of the fit, which a group that was read has to work out again.
-func (g *Group) fitLessons(ctx context.Context) ([]lesson, error) {
+// fitSyllabus returns the lessons of the fit, which a group that was read has to work out again.
+func (g *Group) fitSyllabus(ctx context.Context) (*syllabus, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.lessons == nil {
+	if g.syllabus == nil {
 		if _, err := g.teach(ctx, nil); err != nil {
 			return nil, err
 		}
 	}
-	return g.lessons, nil
+	return g.syllabus, nil
 }
 
 // Serialize lays out all of the group that its members' forecasts depend on.

@@ -42,8 +42,8 @@ const (
 	inWeeklyChange
 	inStep
 
-	wide   = 2 * kernel.RowMultiple
-	narrow = kernel.RowMultiple
+	wide   = 2 * kernel.PanelWidth
+	narrow = kernel.PanelWidth
 )
 
 // A question is a row to forecast from an origin.
@@ -60,7 +60,7 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	then, mood, day, week := t.lags.back(q.ago), t.moods.back(q.ago), t.lags.back(days), t.lags.back(weeks)
 	dayThen, weekThen := t.lags.back(days+q.lead), t.lags.back(weeks+q.lead)
 	restThen := *t.rests.back(q.ago)
-	typical, typicalThen := t.moods.back(days).typical[flag(q.rest)], t.moods.back(days + q.lead).typical[flag(restThen)]
+	typical, typicalThen := t.typicals.back(days)[flag(q.rest)], t.typicals.back(days + q.lead)[flag(restThen)]
 	last := then.residual
 	if last != last {
 		last = mood.hours
@@ -86,7 +86,7 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 		dayBefore, weekBefore := t.lags.back(days+q.lead+1), t.lags.back(weeks+q.lead+1)
 		step := then.actual - t.lags.back(q.ago+1).actual
 		in[inDayChange], in[inWeekChange] = step-(dayThen.actual-dayBefore.actual), step-(weekThen.actual-weekBefore.actual)
-		in[inTypicalChange] = step - (typicalThen - t.moods.back(days + q.lead + 1).typical[flag(restThen)])
+		in[inTypicalChange] = step - (typicalThen - t.typicals.back(days + q.lead + 1)[flag(restThen)])
 		in[inWeeklyChange], in[inStep] = step-(weekThen.weekly-weekBefore.weekly), step
 		if !sameDay || *t.rests.back(days + q.lead) != restThen {
 			in[inDayMove] = 0
@@ -106,7 +106,7 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	}
 	// A slot whose residuals are far smaller than the others' is corrected less: what is zero at night stays so.
 	const quiet = 4
-	heed := min(quiet*usual/max(t.overall.residual, minSize), 1)
+	heed := smaller(quiet*usual/larger(t.overall.residual, minSize), 1)
 	for i, x := range in[:size-1] {
 		in[i] = heed * orZero(x)
 	}
@@ -118,7 +118,7 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 func (t *trace) guess(q *question, sqrtLead float32) float32 {
 	usual, change := t.usual(q.slot)
 	if last := t.lags.back(q.ago).residual; last == last {
-		usual = min(usual, change*sqrtLead)
+		usual = smaller(usual, change*sqrtLead)
 	}
 	return usual * sqrt(t.moods.back(q.ago).unrest)
 }

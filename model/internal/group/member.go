@@ -2,7 +2,6 @@ package group
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sigcast/sigcast/model/internal/adaptive"
 	"github.com/sigcast/sigcast/model/internal/codec"
@@ -18,21 +17,23 @@ type Member struct {
 	g        *Group
 	target   stats.Scaling
 	screen   *screen.Screen
-	negative bool // an actual has been
+	negative bool      // an actual has been
+	slab     []float32 // the weights of the first stage, and then each knot's weights and sums
 	first    regression
 	trace    trace
 	knots    []knot
 
-	actual, forecast [1]float32 // scratch
-	in               [wide]float32
+	product [1]float32 // scratch
+	in      [wide]float32
 }
 
 // NewMember returns one that is ready to be read.
 func (g *Group) NewMember() *Member {
-	m := &Member{g: g, screen: screen.New(g.Day(), 0), trace: g.newTrace(), first: g.newRegression()}
-	m.knots = make([]knot, len(g.knots))
+	m := &Member{g: g, screen: screen.New(g.Day(), 0), trace: g.newTrace(), knots: make([]knot, len(g.knots))}
+	m.slab = make([]float32, g.slabSize)
+	m.first = regression{weights: m.slab[:g.design.Slots()*g.width], slots: make([]slotState, g.design.Slots()), residuals: make([]float32, g.maxVisit())}
 	for i := range m.knots {
-		m.knots[i] = g.knots[i].newKnot()
+		m.knots[i] = g.knots[i].fresh
 	}
 	return m
 }
@@ -43,17 +44,11 @@ func (m *Member) Screen() *screen.Screen { return m.screen }
 func (m *Member) clone() *Member {
 	clone := m.g.NewMember()
 	clone.target, clone.screen, clone.negative, clone.first.prior = m.target, m.screen.Clone(), m.negative, m.first.prior
-	copy(clone.first.weights, m.first.weights)
+	copy(clone.slab, m.slab)
+	copy(clone.knots, m.knots)
 	copy(clone.first.slots, m.first.slots)
 	copy(clone.first.residuals, m.first.residuals)
-	t := m.trace
-	t.lags.rows, t.moods.rows, t.rests.rows = slices.Clone(t.lags.rows), slices.Clone(t.moods.rows), slices.Clone(t.rests.rows)
-	t.bySlot = slices.Clone(t.bySlot)
-	clone.trace = t
-	for i, k := range m.knots {
-		k.weights, k.gram = append(clone.knots[i].weights[:0], k.weights...), append(clone.knots[i].gram[:0], k.gram...)
-		clone.knots[i] = k
-	}
+	clone.trace.copyFrom(&m.trace)
 	return clone
 }
 
@@ -62,6 +57,7 @@ func (m *Member) serialize(c *codec.Coder) {
 	m.target.Serialize(c)
 	m.screen.SerializeWith(c, m.g.Covariates)
 	c.Bool(&m.negative)
+	c.Float32s(m.slab)
 	m.first.serialize(c)
 	m.trace.serialize(c)
 	for i := range m.knots {
@@ -71,8 +67,9 @@ func (m *Member) serialize(c *codec.Coder) {
 
 // savedSize returns somewhat more than the bytes that a member saves.
 func (g *Group) savedSize() int {
-	const rest = 32 << 10
-	return 4*g.design.Slots()*g.width + rest
+	const rest = 4 << 10
+	lags, typicals := g.traceRows()
+	return 4*g.slabSize + 13*lags + 8*typicals + 16*g.lead() + 48*g.design.Slots() + 600*len(g.knots) + rest
 }
 
 // believe returns an actual standardised, or NaN if it is missing or not believed.
@@ -80,44 +77,41 @@ func (m *Member) believe(row int64, y float64) float32 {
 	if !m.screen.Actual(row, y) {
 		return nan
 	}
-	m.negative = m.negative || y < 0
-	return float32(stats.Clamp(m.target.Apply(y), maxActual))
+	return m.standardise(y)
 }
 
-// block returns one slot of the member, as a block of its own.
-func (m *Member) block(slot int) block {
-	r := &m.first
-	return block{m.g.Backend, r.prior, r.weights[slot*m.g.width:], r.slots[slot : slot+1], m.forecast[:], r.residuals}
+func (m *Member) standardise(y float64) float32 {
+	if y < 0 {
+		m.negative = true
+	}
+	return float32(stats.Clamp(m.target.Apply(y), maxActual))
 }
 
 // observe learns from the actual of the next row.
 func (m *Member) observe(l *lesson, y float64) {
-	m.actual[0] = m.believe(l.row, y)
-	forecast := nan
+	actual, forecast := m.believe(l.row, y), m.regress(&l.features)
 	if l.x != nil {
-		b := m.block(l.slot)
-		b.learn(l, m.actual[:])
-		forecast = m.forecast[0]
+		m.learn(l, actual-orZero(forecast))
 	}
-	m.review(l, m.actual[0], forecast)
+	m.review(l, actual, actual-forecast)
 }
 
 // review is the second stage's part in observe: the knots learn what their origins would have forecast of the row.
-func (m *Member) review(l *lesson, actual, forecast float32) {
+func (m *Member) review(l *lesson, actual, residual float32) {
 	for _, fault := range l.faults {
 		m.screen.Note(fault)
 	}
 	t := &m.trace
-	if residual := actual - forecast; residual == residual && !l.guessed && t.overall.days >= settledDays && l.due {
+	if l.due && residual == residual && !l.guessed && t.overall.days >= settledDays {
 		for i := range m.knots {
 			spec := &m.g.knots[i]
-			q := question{&l.features, spec.lead, spec.lead - 1, forecast - t.echo(l.echoes[m.first.prior], spec.lead)}
+			q := question{&l.features, spec.lead, spec.lead - 1, actual - residual - t.echo(l.echoes[m.first.prior], spec.lead)}
 			t.inputs(&m.in, &q, spec.size)
-			overall := min(t.overall.residual, t.overall.change*spec.sqrtLead)
-			m.knots[i].learn(m.g.Backend, spec, m.in[:spec.size], actual-q.base, t.guess(&q, spec.sqrtLead), overall)
+			overall := smaller(t.overall.residual, t.overall.change*spec.sqrtLead)
+			m.learnKnot(spec, &m.knots[i], actual-q.base, t.guess(&q, spec.sqrtLead), overall)
 		}
 	}
-	t.push(&l.features, actual, forecast)
+	t.push(&l.features, actual, residual)
 }
 
 // forget is for a jump in time.
@@ -139,20 +133,14 @@ type answer struct {
 // answer forecasts a row a lead after the newest. Its value is NaN if the member has never had an actual in that slot.
 // late is how many rows the last actual lies further back, if the knots are to allow for that.
 func (m *Member) answer(f *features, lead, late int) answer {
-	base := nan
-	if f.x != nil {
-		b := m.block(f.slot)
-		b.forecast(f)
-		base = m.forecast[0]
-	}
 	lower, upper, share := m.g.leads.Around(lead + late)
-	a, q := answer{lower: &m.knots[lower], upper: &m.knots[upper], share: share}, question{f, lead, 0, base}
+	a, q := answer{lower: &m.knots[lower], upper: &m.knots[upper], share: share}, question{f, lead, 0, m.regress(f)}
 	between := func(x, y float32) float64 { return float64(x) + share*float64(y-x) }
 	m.trace.inputs(&m.in, &q, m.g.knots[lower].size)
-	correction, guess := a.lower.correction(&m.in), m.trace.guess(&q, sqrt(float32(lead)))
+	correction, guess := m.correction(&m.g.knots[lower]), m.trace.guess(&q, sqrt(float32(lead)))
 	a.value = float64(q.base + correction)
 	if share > 0 {
-		a.value += share * float64(a.upper.correction(&m.in)-correction)
+		a.value += share * float64(m.correction(&m.g.knots[upper])-correction)
 	}
 	a.scale, a.weather = float64(guess)*between(a.lower.width, a.upper.width), between(a.lower.weather, a.upper.weather)
 	if last := m.g.lead(); lead+late > last {

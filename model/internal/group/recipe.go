@@ -2,6 +2,7 @@ package group
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sigcast/sigcast/model/internal/adaptive"
 	"github.com/sigcast/sigcast/model/internal/codec"
@@ -14,6 +15,9 @@ import (
 var priorScales = [...]float64{4, 1.0 / 4, 1.0 / 64}
 
 const numPriors = len(priorScales)
+
+// rareTerms come last among the columns, where a fit can skip those that its calendar never sets.
+var rareTerms = []design.Term{design.SummerTime, design.Holiday, design.NearHoliday, design.LongHoliday, design.HolidayByIdentity}
 
 // A recipe is all that a group takes from the light one. It is saved, so that one can be tuned again.
 type recipe struct {
@@ -31,11 +35,16 @@ func (r *recipe) setRecipe(spec *design.Spec) error {
 	}
 	light, expert := &adaptive.Light, &adaptive.Light.Experts[0]
 	r.residualPrior, r.leverage, r.maxLeap, r.histogramDays = light.ResidualPrior, light.Leverage, light.MaxLeap, light.HistogramDays
-	for column, l := range builder.Labels() {
-		if math.IsInf(expert.Prior[l.Term], -1) {
-			continue
+	labels := builder.Labels()
+	for column, l := range labels {
+		if !math.IsInf(expert.Prior[l.Term], -1) {
+			r.columns = append(r.columns, column)
 		}
-		r.columns = append(r.columns, column)
+	}
+	rarity := func(column int) int { return slices.Index(rareTerms, labels[column].Term) }
+	slices.SortStableFunc(r.columns, func(a, b int) int { return rarity(a) - rarity(b) })
+	for _, column := range r.columns {
+		l := labels[column]
 		for p, scale := range priorScales {
 			if l.Family() == design.LevelFamily {
 				scale = 1

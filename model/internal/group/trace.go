@@ -34,9 +34,8 @@ type lag struct {
 
 // A mood is what the residuals say at a row.
 type mood struct {
-	hours, day, week float32    // their running means
-	unrest           float32    // the last day's changes of residual over their usual size
-	typical          [2]float32 // the actual at this time of the last working days, and of the last days of rest
+	hours, day, week float32 // their running means
+	unrest           float32 // the last day's changes of residual over their usual size
 }
 
 // sizes are the mean absolute residual and change of residual, over so many days.
@@ -73,16 +72,22 @@ func (r *ring[T]) push() *T {
 	return &r.rows[r.newest]
 }
 
+func (r *ring[T]) copyFrom(other *ring[T]) {
+	copy(r.rows, other.rows)
+	r.newest = other.newest
+}
+
 // A trace keeps a member's last rows.
 type trace struct {
 	*rates
-	lags    ring[lag]
-	moods   ring[mood]
-	rests   ring[bool]
-	raw     float32 // the last residual, before it was doubted
-	missing int     // rows since the last residual
-	bySlot  []sizes
-	overall sizes
+	lags     ring[lag]
+	moods    ring[mood]
+	typicals ring[[2]float32] // the actual at this time of the last working days, and of the last days of rest
+	rests    ring[bool]
+	raw      float32 // the last residual, before it was doubted
+	missing  int     // rows since the last residual
+	bySlot   []sizes
+	overall  sizes
 }
 
 // rates are the constants of a group's traces.
@@ -97,12 +102,32 @@ type rates struct {
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
-func (g *Group) newTrace() trace {
-	lead, r := g.lead(), &g.rates
+// traceRows returns how many rows the inputs of the correction reach back over.
+func (g *Group) traceRows() (lags, typicals int) {
 	const before = 3 // the rows up to an origin that its inputs read
-	t := trace{rates: r, bySlot: make([]sizes, g.design.Slots())}
-	t.lags.rows = make([]lag, max(roundUp(lead, r.week)+lead+before, lead+g.maxVisit()))
-	t.moods.rows = make([]mood, roundUp(lead, r.day)+lead+2)
+	lead := g.lead()
+	lags, typicals = max(roundUp(lead, g.rates.week)+lead+before, lead+g.maxVisit()), roundUp(lead, g.rates.day)+lead
+	if g.knots[len(g.knots)-1].size == wide {
+		typicals++
+	}
+	return lags, typicals
+}
+
+func (t *trace) copyFrom(other *trace) {
+	t.lags.copyFrom(&other.lags)
+	t.moods.copyFrom(&other.moods)
+	t.typicals.copyFrom(&other.typicals)
+	t.rests.copyFrom(&other.rests)
+	copy(t.bySlot, other.bySlot)
+	t.raw, t.missing, t.overall = other.raw, other.missing, other.overall
+}
+
+func (g *Group) newTrace() trace {
+	lags, typicals := g.traceRows()
+	t := trace{rates: &g.rates, bySlot: make([]sizes, g.design.Slots())}
+	t.lags.rows = make([]lag, lags)
+	t.moods.rows = make([]mood, g.lead())
+	t.typicals.rows = make([][2]float32, typicals)
 	t.rests.rows = make([]bool, len(t.lags.rows))
 	t.forget()
 	return t
@@ -114,7 +139,10 @@ func (t *trace) forget() {
 		t.lags.rows[i] = lag{nan, nan, nan}
 	}
 	for i := range t.moods.rows {
-		t.moods.rows[i] = mood{unrest: 1, typical: [2]float32{nan, nan}}
+		t.moods.rows[i] = mood{unrest: 1}
+	}
+	for i := range t.typicals.rows {
+		t.typicals.rows[i] = [2]float32{nan, nan}
 	}
 	t.raw, t.missing = nan, maxMissing
 }
@@ -126,54 +154,63 @@ const maxMissing = 1 << 20
 func (t *trace) usual(slot int) (residual, change float32) {
 	s := &t.bySlot[slot]
 	own := s.days / (s.days + fewVisits)
-	return max(t.overall.residual+own*(s.residual-t.overall.residual), minSize), max(t.overall.change+own*(s.change-t.overall.change), minSize)
+	return larger(t.overall.residual+own*(s.residual-t.overall.residual), minSize), larger(t.overall.change+own*(s.change-t.overall.change), minSize)
 }
 
-// push takes the next row, with its actual and the first stage's forecast of it, either of which may be NaN.
-func (t *trace) push(f *features, actual, forecast float32) {
-	m, residual := *t.moods.back(0), actual-forecast
-	m.typical = t.moods.back(t.day - 1).typical
-	weekly := t.lags.back(t.week - 1).weekly
-	if residual == residual {
-		residual = t.measure(f.slot, &m, residual)
-		actual, t.missing = forecast+residual, 0
-		m.hours += (residual - m.hours) * t.hoursRate
-		m.day += (residual - m.day) * t.dayRate
-		m.week += (residual - m.week) * t.weekRate
-		typical := &m.typical[flag(f.rest)]
-		*typical = lean(*typical, actual, typicalDayRate)
+// push takes the next row, with its actual and its residual, either of which may be NaN.
+func (t *trace) push(f *features, actual, residual float32) {
+	last, dayAgo, weekly := t.moods.back(0), t.typicals.back(t.day-1), t.lags.back(t.week-1).weekly
+	hours, day, week, unrest, working, resting := last.hours, last.day, last.week, last.unrest, dayAgo[0], dayAgo[1]
+	if raw := residual; raw == raw {
+		residual, unrest = t.measure(f.slot, last, raw)
+		actual, t.missing = actual+(residual-raw), 0
+		hours += (residual - hours) * t.hoursRate
+		day += (residual - day) * t.dayRate
+		week += (residual - week) * t.weekRate
+		if f.rest {
+			resting = lean(resting, actual, typicalDayRate)
+		} else {
+			working = lean(working, actual, typicalDayRate)
+		}
 	} else {
 		t.missing = min(t.missing+1, maxMissing)
-		m.hours += (m.day - m.hours) * t.dayRate
-		m.day, m.week = m.day*(1-t.weekRate), m.week*(1-t.weekRate)
-		if m.day < minSize && m.day > -minSize { // before they become denormal, and slow
-			m.hours, m.day, m.week = 0, 0, 0
+		hours += (day - hours) * t.dayRate
+		day, week = day*(1-t.weekRate), week*(1-t.weekRate)
+		if abs(day) < minSize { // before they become denormal, and slow
+			hours, day, week = 0, 0, 0
 		}
 	}
-	*t.moods.push(), *t.lags.push(), *t.rests.push() = m, lag{actual, residual, lean(weekly, actual, typicalWeekRate)}, f.rest
+	*t.moods.push() = mood{hours, day, week, unrest}
+	*t.lags.push() = lag{actual, residual, lean(weekly, actual, typicalWeekRate)}
+	typical := t.typicals.push()
+	typical[0], typical[1], *t.rests.push() = working, resting, f.rest
 }
 
-// measure updates the usual sizes, and returns as much of a residual as is believed. A lone bad reading and a real
-// jump look alike at first, so one that leaps far beyond the usual counts for little until the next bears it out.
-func (t *trace) measure(slot int, m *mood, raw float32) (residual float32) {
+// measure updates the usual sizes, and returns as much of a residual as is believed, and the new unrest. A lone bad
+// reading and a real jump look alike at first, so one that leaps far beyond the usual counts for little until the next
+// bears it out.
+func (t *trace) measure(slot int, m *mood, raw float32) (residual, unrest float32) {
 	last, usual, rawBefore := t.lags.back(0).residual, &t.bySlot[slot], t.raw
-	limit := larger(usual.change, t.overall.change) * larger(m.unrest, 1)
+	own, overall, restless := usual.change, t.overall.change, m.unrest
 	if last != last {
-		last, limit = m.hours, max(usual.residual, t.overall.residual)
+		last, own, overall, restless = m.hours, usual.residual, t.overall.residual, 1
 	}
-	residual, t.raw = raw, raw
+	residual, unrest, t.raw = raw, m.unrest, raw
 	size, change := abs(raw), abs(raw-last)
 	if usual.days >= settledDays {
-		if limit *= t.maxLeap; change > limit && !(abs(raw-rawBefore) < change/2) {
-			residual = last + limit*limit/(raw-last)
+		if change > t.maxLeap*own { // which is seldom, and cheap to tell
+			limit := t.maxLeap * larger(own, overall) * larger(restless, 1)
+			if change > limit && !(abs(raw-rawBefore) < change/2) {
+				residual = last + limit*limit/(raw-last)
+			}
 		}
 		usualChange := larger(usual.change, t.overall.change/4)
 		size, change = smaller(size, maxRatio*larger(usual.residual, t.overall.residual/4)), smaller(change, maxRatio*usualChange)
-		m.unrest += (change/usualChange + minSize - m.unrest) * t.dayRate / 2
+		unrest += (change/usualChange + minSize - unrest) * t.dayRate / 2
 	}
 	usual.add(size+minSize, change+minSize, t.rowSlot)
 	t.overall.add(size+minSize, change+minSize, t.rowDays)
-	return residual
+	return residual, unrest
 }
 
 func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
@@ -238,7 +275,10 @@ func (t *trace) serialize(c *codec.Coder) {
 	}
 	for k := range t.moods.rows {
 		m := t.moods.back(k)
-		floats(&m.hours, &m.day, &m.week, &m.unrest, &m.typical[0], &m.typical[1])
+		floats(&m.hours, &m.day, &m.week, &m.unrest)
+	}
+	for k := range t.typicals.rows {
+		c.Float32s(t.typicals.back(k)[:])
 	}
 	for i := range t.bySlot {
 		floats(&t.bySlot[i].days, &t.bySlot[i].residual, &t.bySlot[i].change)

@@ -46,7 +46,7 @@ func (g *Group) SetTypical(candidates []*Candidate) {
 	for _, m := range lenders {
 		add(t.weights, m.first.weights, share/float32(m.target.Centre*m.target.Factor))
 		for i, k := range m.knots {
-			add(t.corrections[i], k.weights, share)
+			add(t.corrections[i], m.knotWeights(&g.knots[i]), share)
 			t.widths[i] += share * k.width
 		}
 		votes[m.first.prior]++
@@ -64,14 +64,13 @@ func (g *Group) newTypical() *typical {
 }
 
 // lend starts a candidate from the typical member, at the size that gives its own rows their mean.
-func (t *typical) lend(c *Candidate, lessons []lesson, places []int32) {
-	m, product := c.Member, make([]float32, 1)
+func (t *typical) lend(c *Candidate, s *syllabus) {
+	m := c.Member
 	var own, theirs stats.Summary
-	for i, place := range places {
-		if l, actual := &lessons[i], c.actuals[place]; actual == actual && l.x != nil {
-			m.g.Backend.MulVec32(product, t.weights[l.slot*len(l.x):], l.x, len(l.x))
+	for i, place := range s.places {
+		if l, actual := &s.lessons[i], c.actuals[place]; actual == actual && l.x != nil {
 			own.Add(m.target.Undo(float64(actual)))
-			theirs.Add(1 + float64(product[0]))
+			theirs.Add(1 + float64(m.times(t.weights[l.slot*len(l.x):], l.x)))
 		}
 	}
 	const least = 0.1 // of its mean, that the typical member is taken to be
@@ -82,10 +81,10 @@ func (t *typical) lend(c *Candidate, lessons []lesson, places []int32) {
 	}
 	for slot := range m.first.slots {
 		m.first.weights[slot*m.g.width+level] += float32(m.target.Apply(own.Mean - size*(theirs.Mean-1)))
-		m.first.slots[slot].borrowed = true
+		m.first.slots[slot].borrowed = borrowedVisits
 	}
 	for i := range m.knots {
-		copy(m.knots[i].weights, t.corrections[i])
+		copy(m.knotWeights(&m.g.knots[i]), t.corrections[i])
 		m.knots[i].width = t.widths[i]
 	}
 }
