@@ -49,7 +49,7 @@ func NewAdjoint(b Backend, dim, order int) *Adjoint {
 	set, off := b.kernels(), levelOffsets(dim, order)
 	a := &Adjoint{block: adjointBlock}
 	a.trie = newTrie(set, dim, off, a.block)
-	g := a.trie.partials()
+	g := set.partials(a.trie.g)
 	a.zAt = off[order+1] * set.width
 	a.gAt = a.zAt + a.block*dim*set.width
 	a.leavesAt = roundUp(a.gAt+len(g), set.width)

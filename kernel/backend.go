@@ -83,6 +83,9 @@ func (b Backend) Resolve() (Backend, error) {
 // Width returns the number of float64 lanes in a vector: 1 for Go.
 func (b Backend) Width() int { return b.kernels().width }
 
+// Lanes is [Backend.Width] at either precision.
+func Lanes[F Float](b Backend) int { return kernelsOf[F](b).width }
+
 func (b Backend) runs() bool { return int(b) < len(kernelSets) && kernelSets[b] != nil }
 
 func (b Backend) check() error {

@@ -10,7 +10,7 @@ func (c cost) of(segments int) float64 { return c.fixed + c.step*float64(segment
 
 // pathCosts are what Sign chooses a method by.
 type pathCosts struct {
-	flat, walk, lyndon cost
+	flat, walk, subset cost
 	product            float64
 }
 
@@ -43,13 +43,28 @@ func (p *Paths[F]) estimate() pathCosts {
 	c := pathCosts{
 		flat:    cost{fixed: math.Inf(1)},
 		walk:    cost{walkSum*horner + letters, 3*levelCall + walkWord*size*uncached},
-		lyndon:  cost{walkSum*horner*min(lyndonShare/order, 1) + letters, 3*levelCall + lyndonWord*size*uncached},
+		subset:  cost{walkSum*horner*min(lyndonShare/order, 1) + letters, 3*levelCall + lyndonWord*size*uncached},
 		product: levelCall + productTerm*order*size/width,
 	}
 	if p.flat != nil {
 		c.flat = cost{p.flat.stepCost(), levelCall*order + flatStore*size/width}
 	}
 	return c
+}
+
+// estimateWords is estimate over a vocabulary.
+func (p *Paths[F]) estimateWords() pathCosts {
+	of := func(visits []visit[F]) cost {
+		sums := 0
+		for _, v := range visits {
+			sums += 2 + v.children + 2*v.height
+		}
+		return cost{walkSum*float64(sums) + walkLetter*float64(p.plan.dim), 3*levelCall + walkWord*float64(p.plan.size)}
+	}
+	return pathCosts{
+		flat: cost{fixed: math.Inf(1)}, walk: of(p.walk.all), subset: of(p.walk.subset),
+		product: levelCall + 2*productTerm*float64(p.plan.words.Letters()),
+	}
 }
 
 func (w *flatWalk[F]) stepCost() (sum float64) {
@@ -73,8 +88,8 @@ func (c *pathCosts) of(m method, segments int) float64 {
 		return c.flat.of(segments)
 	}
 	walk := c.walk
-	if m.lyndon {
-		walk = c.lyndon
+	if m.subset {
+		walk = c.subset
 	}
 	return walk.of(ceilDiv(segments, m.stretches))/float64(m.paths) + c.product*float64(m.stretches-1)
 }
@@ -84,7 +99,10 @@ func (p *Paths[F]) choose(paths, segments int) method {
 	best, width := method{paths: 1}, p.plan.set.width
 	for stretches := 1; p.walk != nil && stretches <= width; stretches *= 2 {
 		m := method{paths: min(paths, width/stretches), stretches: stretches}
-		m.lyndon = p.walk.lyndon != nil && segments/stretches >= minLyndonSegments
+		m.subset = p.walk.subset != nil && segments/stretches >= minLyndonSegments
+		if p.plan.words != nil {
+			m.subset = stretches == 1 // joining stretches takes all factors
+		}
 		if p.costs.of(m, segments) < p.costs.of(best, segments) {
 			best = m
 		}

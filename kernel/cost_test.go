@@ -25,10 +25,10 @@ func BenchmarkMethods(b *testing.B) {
 			stride := (segments + 1) * s.dim
 			dst, paths := Alloc(width*p.plan.size), Alloc(width*stride)
 			for _, m := range []method{{1, 0, false}, {width, 1, false}, {width, 1, true}, {1, width, false}} {
-				if m.lyndon && p.walk.lyndon == nil {
+				if m.subset && p.walk.subset == nil {
 					continue
 				}
-				name := fmt.Sprintf("dim=%d/order=%d/segments=%d/stretches=%d/lyndon=%t", s.dim, s.order, segments, m.stretches, m.lyndon)
+				name := fmt.Sprintf("dim=%d/order=%d/segments=%d/stretches=%d/lyndon=%t", s.dim, s.order, segments, m.stretches, m.subset)
 				b.Run(name, func(b *testing.B) {
 					for b.Loop() {
 						if err := signBy(b.Context(), p, m, dst[:m.paths*p.plan.size], paths, stride, segments); err != nil {

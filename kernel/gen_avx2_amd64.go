@@ -24,6 +24,9 @@ var avx2Set = kernelSet[float64]{
 		{2, 2}: avx2SubtreeD2N2,
 	},
 	solve:         avx2Solve,
+	laneWords:     wordFuncs[float64]{avx2LaneExtendWords, avx2LaneMultiplyWords},
+	singleWords:   wordFuncs[float64]{avx2SingleExtendWords, avx2SingleMultiplyWords},
+	chains:        map[int]func(*node, *walkBuffers[float64]){2: avx2Chain2, 3: avx2Chain3},
 	dot:           avx2Dot,
 	spin:          avx2Spin,
 	gramRows:      4,
@@ -210,6 +213,36 @@ func avx2SubtreeD2N2(n *node, w *walkBuffers[float64])
 //
 //go:noescape
 func avx2Solve(s []float64, table []relationWord)
+
+// avx2LaneExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func avx2LaneExtendWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx2LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func avx2LaneMultiplyWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx2SingleExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func avx2SingleExtendWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx2SingleMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func avx2SingleMultiplyWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx2Chain2 runs a word and a line of 2 descendants over a block of segments; see node.
+//
+//go:noescape
+func avx2Chain2(n *node, w *walkBuffers[float64])
+
+// avx2Chain3 runs a word and a line of 3 descendants over a block of segments; see node.
+//
+//go:noescape
+func avx2Chain3(n *node, w *walkBuffers[float64])
 
 // avx2Dot returns the sum of x[i]·y[i].
 //

@@ -1420,7 +1420,7 @@ TEXT ·avx2SubtreeD2N2(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPD (DI), Y0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD (R9), Y3
@@ -1467,12 +1467,12 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPD Y0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD Y3, (R9)
 	VMOVUPD Y4, 32(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPD (R9), Y5, Y5
@@ -1526,6 +1526,335 @@ skip3:
 	ADDQ $-4, CX
 	JMP loop1
 skip2:
+	VZEROUPPER
+	RET
+
+// avx2LaneExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·avx2LaneExtendWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	VBROADCASTSD ·reciprocal+8(SB), Y0
+	LEAQ ·reciprocal+0(SB), R8
+	MOVQ dst_base+0(FP), R10
+	MOVQ table_len+80(FP), R11
+loop1:
+	CMPQ R11, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R12
+	ADDQ $8, AX
+	SUBQ DX, R11
+	SUBQ DX, R11
+	VMOVAPD Y0, Y1
+	MOVQ DX, R9
+	SHLQ $3, R9
+	ADDQ R8, R9
+loop3:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (R9), Y3
+	VMULPD (CX)(DI*1), Y3, Y3
+	VMOVUPD (BX)(SI*1), Y2
+	VFMADD231PD Y3, Y1, Y2
+	VMOVAPD Y2, Y1
+	ADDQ $-8, R9
+	DECQ DX
+	JNZ loop3
+	VMOVUPD Y1, (R10)(R12*1)
+	ADDQ $-2, R11
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·avx2LaneMultiplyWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	MOVQ dst_base+0(FP), R8
+	MOVQ table_len+80(FP), R9
+loop1:
+	CMPQ R9, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R10
+	ADDQ $8, AX
+	SUBQ DX, R9
+	SUBQ DX, R9
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPD (BX)(SI*1), Y0
+	VADDPD (CX)(DI*1), Y0, Y0
+	ADDQ $-1, DX
+	CMPQ DX, $1
+	JLT skip3
+loop4:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPD (BX)(SI*1), Y1
+	VFMADD231PD (CX)(DI*1), Y1, Y0
+	DECQ DX
+	JNZ loop4
+skip3:
+	VMOVUPD Y0, (R8)(R10*1)
+	ADDQ $-2, R9
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2SingleExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·avx2SingleExtendWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	VBROADCASTSD ·reciprocal+8(SB), Y0
+	LEAQ ·reciprocal+0(SB), R8
+	MOVQ dst_base+0(FP), R10
+	MOVQ table_len+80(FP), R11
+loop1:
+	CMPQ R11, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R12
+	ADDQ $8, AX
+	SUBQ DX, R11
+	SUBQ DX, R11
+	VMOVAPD Y0, Y1
+	MOVQ DX, R9
+	SHLQ $3, R9
+	ADDQ R8, R9
+loop3:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (R9), Y3
+	VBROADCASTSD (CX)(DI*1), Y15
+	VMULPD Y15, Y3, Y3
+	VBROADCASTSD (BX)(SI*1), Y2
+	VFMADD231PD Y3, Y1, Y2
+	VMOVAPD Y2, Y1
+	ADDQ $-8, R9
+	DECQ DX
+	JNZ loop3
+	VMOVSD X1, (R10)(R12*1)
+	ADDQ $-2, R11
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2SingleMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·avx2SingleMultiplyWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	MOVQ dst_base+0(FP), R8
+	MOVQ table_len+80(FP), R9
+loop1:
+	CMPQ R9, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R10
+	ADDQ $8, AX
+	SUBQ DX, R9
+	SUBQ DX, R9
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (BX)(SI*1), Y0
+	VBROADCASTSD (CX)(DI*1), Y15
+	VADDPD Y15, Y0, Y0
+	ADDQ $-1, DX
+	CMPQ DX, $1
+	JLT skip3
+loop4:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (BX)(SI*1), Y1
+	VBROADCASTSD (CX)(DI*1), Y15
+	VFMADD231PD Y15, Y1, Y0
+	DECQ DX
+	JNZ loop4
+skip3:
+	VMOVSD X0, (R8)(R10*1)
+	ADDQ $-2, R9
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2Chain2 runs a word and a line of 2 descendants over a block of segments; see node.
+TEXT ·avx2Chain2(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkLayout_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkLayout_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Y0
+	MOVQ walkLayout_z(BX), R8
+	MOVL (node_belowZ+0)(AX), R10
+	SHLQ $3, R10
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Y4
+	MOVL (node_belowZ+4)(AX), R11
+	SHLQ $3, R11
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Y5
+	VBROADCASTSD ·reciprocal+16(SB), Y8
+	MOVQ walkLayout_zStep(BX), R12
+	SHLQ $3, R12
+	MOVQ node_gStep(AX), R13
+	SHLQ $3, R13
+	MOVQ walkLayout_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Y1
+	VMOVUPD (R8)(R10*1), Y6
+	VMOVUPD (R8)(R11*1), Y7
+	// the descendant 2 down
+	VMOVAPD Y0, Y2
+	VFMADD231PD 64(SI), Y1, Y2
+	VMULPD Y8, Y2, Y2
+	VMOVAPD Y4, Y3
+	VFMADD231PD Y6, Y2, Y3
+	VFMADD231PD Y7, Y3, Y5
+	// the descendant 1 down
+	VMOVAPD Y0, Y2
+	VFMADD231PD 32(SI), Y1, Y2
+	VFMADD231PD Y6, Y2, Y4
+	ADDQ R12, R8
+	VFMADD231PD (SI), Y1, Y0
+	ADDQ R12, DX
+	ADDQ R13, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R12
+	SHLQ $3, R12
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, R12
+	VMOVUPD Y0, (R12)
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Y4, (R9)
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Y5, (R9)
+	VZEROUPPER
+	RET
+
+// avx2Chain3 runs a word and a line of 3 descendants over a block of segments; see node.
+TEXT ·avx2Chain3(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkLayout_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkLayout_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Y0
+	MOVQ walkLayout_z(BX), R8
+	MOVL (node_belowZ+0)(AX), R10
+	SHLQ $3, R10
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Y4
+	MOVL (node_belowZ+4)(AX), R11
+	SHLQ $3, R11
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Y5
+	VBROADCASTSD ·reciprocal+16(SB), Y10
+	MOVL (node_belowZ+8)(AX), R12
+	SHLQ $3, R12
+	MOVL (node_below+8)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Y6
+	VBROADCASTSD ·reciprocal+24(SB), Y11
+	MOVQ walkLayout_zStep(BX), R13
+	SHLQ $3, R13
+	MOVQ node_gStep(AX), R14
+	SHLQ $3, R14
+	MOVQ walkLayout_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Y1
+	VMOVUPD (R8)(R10*1), Y7
+	VMOVUPD (R8)(R11*1), Y8
+	VMOVUPD (R8)(R12*1), Y9
+	// the descendant 3 down
+	VMOVAPD Y0, Y2
+	VFMADD231PD 96(SI), Y1, Y2
+	VMULPD Y11, Y2, Y2
+	VMOVAPD Y4, Y3
+	VFMADD231PD Y7, Y2, Y3
+	VMULPD Y10, Y3, Y3
+	VMOVAPD Y5, Y2
+	VFMADD231PD Y8, Y3, Y2
+	VFMADD231PD Y9, Y2, Y6
+	// the descendant 2 down
+	VMOVAPD Y0, Y2
+	VFMADD231PD 64(SI), Y1, Y2
+	VMULPD Y10, Y2, Y2
+	VMOVAPD Y4, Y3
+	VFMADD231PD Y7, Y2, Y3
+	VFMADD231PD Y8, Y3, Y5
+	// the descendant 1 down
+	VMOVAPD Y0, Y2
+	VFMADD231PD 32(SI), Y1, Y2
+	VFMADD231PD Y7, Y2, Y4
+	ADDQ R13, R8
+	VFMADD231PD (SI), Y1, Y0
+	ADDQ R13, DX
+	ADDQ R14, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R13
+	SHLQ $3, R13
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, R13
+	VMOVUPD Y0, (R13)
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Y4, (R9)
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Y5, (R9)
+	MOVL (node_below+8)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Y6, (R9)
 	VZEROUPPER
 	RET
 

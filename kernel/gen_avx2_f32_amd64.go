@@ -23,6 +23,7 @@ var avx2F32Set = kernelSet[float32]{
 	subtrees: map[shape]func(*node, *walkBuffers[float32]){
 		{2, 2}: avx2F32SubtreeD2N2,
 	},
+	laneWords:     wordFuncs[float32]{avx2F32LaneExtendWords, avx2F32LaneMultiplyWords},
 	mulVec:        avx2F32MulVec,
 	addOuter:      avx2F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx2F32ScanBroadcast1x2, avx2F32ScanBroadcast1x2}, {avx2F32ScanBroadcast2x2, avx2F32ScanBroadcast2x2}, {avx2F32ScanBroadcast3x2, avx2F32ScanBroadcast3x2}, {avx2F32ScanBroadcast4x2, avx2F32ScanBroadcast4x2}, {avx2F32ScanBroadcast5x2, avx2F32ScanBroadcast5x2}},
@@ -165,6 +166,16 @@ func avx2F32Leaves8(n *node, w *walkBuffers[float32])
 //
 //go:noescape
 func avx2F32SubtreeD2N2(n *node, w *walkBuffers[float32])
+
+// avx2F32LaneExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func avx2F32LaneExtendWords(dst []float32, x []float32, y []float32, table []uint32)
+
+// avx2F32LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func avx2F32LaneMultiplyWords(dst []float32, x []float32, y []float32, table []uint32)
 
 // avx2F32MulVec sets each element of dst to a row of a times x.
 //

@@ -1816,7 +1816,7 @@ TEXT ·avx2F32SubtreeD2N2(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPS (DI), Y0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS (R9), Y3
@@ -1866,12 +1866,12 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPS Y0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS Y3, (R9)
 	VMOVUPS Y4, 32(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPS (R9), Y5, Y5
@@ -1882,6 +1882,85 @@ loop1:
 	VMOVUPS Y7, 64(R9)
 	VADDPS 96(R9), Y8, Y8
 	VMOVUPS Y8, 96(R9)
+	VZEROUPPER
+	RET
+
+// avx2F32LaneExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·avx2F32LaneExtendWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	VBROADCASTSS ·reciprocal32+4(SB), Y0
+	LEAQ ·reciprocal32+0(SB), R8
+	MOVQ dst_base+0(FP), R10
+	MOVQ table_len+80(FP), R11
+loop1:
+	CMPQ R11, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R12
+	ADDQ $8, AX
+	SUBQ DX, R11
+	SUBQ DX, R11
+	VMOVAPS Y0, Y1
+	MOVQ DX, R9
+	SHLQ $2, R9
+	ADDQ R8, R9
+loop3:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSS (R9), Y3
+	VMULPS (CX)(DI*1), Y3, Y3
+	VMOVUPS (BX)(SI*1), Y2
+	VFMADD231PS Y3, Y1, Y2
+	VMOVAPS Y2, Y1
+	ADDQ $-4, R9
+	DECQ DX
+	JNZ loop3
+	VMOVUPS Y1, (R10)(R12*1)
+	ADDQ $-2, R11
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2F32LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·avx2F32LaneMultiplyWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	MOVQ dst_base+0(FP), R8
+	MOVQ table_len+80(FP), R9
+loop1:
+	CMPQ R9, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R10
+	ADDQ $8, AX
+	SUBQ DX, R9
+	SUBQ DX, R9
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPS (BX)(SI*1), Y0
+	VADDPS (CX)(DI*1), Y0, Y0
+	ADDQ $-1, DX
+	CMPQ DX, $1
+	JLT skip3
+loop4:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPS (BX)(SI*1), Y1
+	VFMADD231PS (CX)(DI*1), Y1, Y0
+	DECQ DX
+	JNZ loop4
+skip3:
+	VMOVUPS Y0, (R8)(R10*1)
+	ADDQ $-2, R9
+	JMP loop1
+skip2:
 	VZEROUPPER
 	RET
 

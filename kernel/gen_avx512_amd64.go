@@ -26,6 +26,9 @@ var avx512Set = kernelSet[float64]{
 		{4, 2}: avx512SubtreeD4N2,
 	},
 	solve:         avx512Solve,
+	laneWords:     wordFuncs[float64]{avx512LaneExtendWords, avx512LaneMultiplyWords},
+	singleWords:   wordFuncs[float64]{avx512SingleExtendWords, avx512SingleMultiplyWords},
+	chains:        map[int]func(*node, *walkBuffers[float64]){2: avx512Chain2, 3: avx512Chain3},
 	dot:           avx512Dot,
 	spin:          avx512Spin,
 	gramRows:      8,
@@ -281,6 +284,36 @@ func avx512SubtreeD4N2(n *node, w *walkBuffers[float64])
 //
 //go:noescape
 func avx512Solve(s []float64, table []relationWord)
+
+// avx512LaneExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func avx512LaneExtendWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx512LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func avx512LaneMultiplyWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx512SingleExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func avx512SingleExtendWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx512SingleMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func avx512SingleMultiplyWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// avx512Chain2 runs a word and a line of 2 descendants over a block of segments; see node.
+//
+//go:noescape
+func avx512Chain2(n *node, w *walkBuffers[float64])
+
+// avx512Chain3 runs a word and a line of 3 descendants over a block of segments; see node.
+//
+//go:noescape
+func avx512Chain3(n *node, w *walkBuffers[float64])
 
 // avx512Dot returns the sum of x[i]·y[i].
 //

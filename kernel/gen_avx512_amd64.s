@@ -1359,13 +1359,13 @@ TEXT ·avx512SubtreeD2N3(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPD (DI), Z0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD (R9), Z3
 	VMOVUPD 64(R9), Z4
 	VBROADCASTSD ·reciprocal+16(SB), Z19
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD (R9), Z5
@@ -1444,19 +1444,19 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPD Z0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD Z3, (R9)
 	VMOVUPD Z4, 64(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD Z5, (R9)
 	VMOVUPD Z6, 64(R9)
 	VMOVUPD Z7, 128(R9)
 	VMOVUPD Z8, 192(R9)
-	MOVQ (node_below+16)(AX), R9
+	MOVL (node_below+8)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPD (R9), Z9, Z9
@@ -1496,7 +1496,7 @@ TEXT ·avx512SubtreeD3N2(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPD (DI), Z0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD (R9), Z3
@@ -1558,13 +1558,13 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPD Z0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD Z3, (R9)
 	VMOVUPD Z4, 64(R9)
 	VMOVUPD Z5, 128(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPD (R9), Z6, Z6
@@ -1606,7 +1606,7 @@ TEXT ·avx512SubtreeD4N2(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPD (DI), Z0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD (R9), Z3
@@ -1687,14 +1687,14 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPD Z0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPD Z3, (R9)
 	VMOVUPD Z4, 64(R9)
 	VMOVUPD Z5, 128(R9)
 	VMOVUPD Z6, 192(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $3, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPD (R9), Z7, Z7
@@ -1770,6 +1770,332 @@ skip3:
 	ADDQ $-4, CX
 	JMP loop1
 skip2:
+	VZEROUPPER
+	RET
+
+// avx512LaneExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·avx512LaneExtendWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	VBROADCASTSD ·reciprocal+8(SB), Z0
+	LEAQ ·reciprocal+0(SB), R8
+	MOVQ dst_base+0(FP), R10
+	MOVQ table_len+80(FP), R11
+loop1:
+	CMPQ R11, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R12
+	ADDQ $8, AX
+	SUBQ DX, R11
+	SUBQ DX, R11
+	VMOVAPD Z0, Z1
+	MOVQ DX, R9
+	SHLQ $3, R9
+	ADDQ R8, R9
+loop3:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (R9), Z3
+	VMULPD (CX)(DI*1), Z3, Z3
+	VMOVUPD (BX)(SI*1), Z2
+	VFMADD231PD Z3, Z1, Z2
+	VMOVAPD Z2, Z1
+	ADDQ $-8, R9
+	DECQ DX
+	JNZ loop3
+	VMOVUPD Z1, (R10)(R12*1)
+	ADDQ $-2, R11
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·avx512LaneMultiplyWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	MOVQ dst_base+0(FP), R8
+	MOVQ table_len+80(FP), R9
+loop1:
+	CMPQ R9, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R10
+	ADDQ $8, AX
+	SUBQ DX, R9
+	SUBQ DX, R9
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPD (BX)(SI*1), Z0
+	VADDPD (CX)(DI*1), Z0, Z0
+	ADDQ $-1, DX
+	CMPQ DX, $1
+	JLT skip3
+loop4:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPD (BX)(SI*1), Z1
+	VFMADD231PD (CX)(DI*1), Z1, Z0
+	DECQ DX
+	JNZ loop4
+skip3:
+	VMOVUPD Z0, (R8)(R10*1)
+	ADDQ $-2, R9
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512SingleExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·avx512SingleExtendWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	VBROADCASTSD ·reciprocal+8(SB), Z0
+	LEAQ ·reciprocal+0(SB), R8
+	MOVQ dst_base+0(FP), R10
+	MOVQ table_len+80(FP), R11
+loop1:
+	CMPQ R11, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R12
+	ADDQ $8, AX
+	SUBQ DX, R11
+	SUBQ DX, R11
+	VMOVAPD Z0, Z1
+	MOVQ DX, R9
+	SHLQ $3, R9
+	ADDQ R8, R9
+loop3:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (R9), Z3
+	VMULPD.BCST (CX)(DI*1), Z3, Z3
+	VBROADCASTSD (BX)(SI*1), Z2
+	VFMADD231PD Z3, Z1, Z2
+	VMOVAPD Z2, Z1
+	ADDQ $-8, R9
+	DECQ DX
+	JNZ loop3
+	VMOVSD X1, (R10)(R12*1)
+	ADDQ $-2, R11
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512SingleMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·avx512SingleMultiplyWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	MOVQ dst_base+0(FP), R8
+	MOVQ table_len+80(FP), R9
+loop1:
+	CMPQ R9, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R10
+	ADDQ $8, AX
+	SUBQ DX, R9
+	SUBQ DX, R9
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (BX)(SI*1), Z0
+	VADDPD.BCST (CX)(DI*1), Z0, Z0
+	ADDQ $-1, DX
+	CMPQ DX, $1
+	JLT skip3
+loop4:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSD (BX)(SI*1), Z1
+	VFMADD231PD.BCST (CX)(DI*1), Z1, Z0
+	DECQ DX
+	JNZ loop4
+skip3:
+	VMOVSD X0, (R8)(R10*1)
+	ADDQ $-2, R9
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512Chain2 runs a word and a line of 2 descendants over a block of segments; see node.
+TEXT ·avx512Chain2(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkLayout_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkLayout_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Z0
+	MOVQ walkLayout_z(BX), R8
+	MOVL (node_belowZ+0)(AX), R10
+	SHLQ $3, R10
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Z4
+	MOVL (node_belowZ+4)(AX), R11
+	SHLQ $3, R11
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Z5
+	VBROADCASTSD ·reciprocal+16(SB), Z8
+	MOVQ walkLayout_zStep(BX), R12
+	SHLQ $3, R12
+	MOVQ node_gStep(AX), R13
+	SHLQ $3, R13
+	MOVQ walkLayout_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Z1
+	VMOVUPD (R8)(R10*1), Z6
+	VMOVUPD (R8)(R11*1), Z7
+	// the descendant 2 down
+	VMOVAPD Z0, Z2
+	VFMADD231PD 128(SI), Z1, Z2
+	VMULPD Z8, Z2, Z2
+	VMOVAPD Z4, Z3
+	VFMADD231PD Z6, Z2, Z3
+	VFMADD231PD Z7, Z3, Z5
+	// the descendant 1 down
+	VMOVAPD Z0, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VFMADD231PD Z6, Z2, Z4
+	ADDQ R12, R8
+	VFMADD231PD (SI), Z1, Z0
+	ADDQ R12, DX
+	ADDQ R13, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R12
+	SHLQ $3, R12
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, R12
+	VMOVUPD Z0, (R12)
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Z4, (R9)
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Z5, (R9)
+	VZEROUPPER
+	RET
+
+// avx512Chain3 runs a word and a line of 3 descendants over a block of segments; see node.
+TEXT ·avx512Chain3(SB), NOSPLIT, $0-16
+	MOVQ n+0(FP), AX
+	MOVQ w+8(FP), BX
+	MOVQ node_z(AX), DX
+	SHLQ $3, DX
+	MOVQ walkLayout_z(BX), CX
+	ADDQ CX, DX
+	MOVQ node_g(AX), SI
+	SHLQ $3, SI
+	MOVQ walkLayout_g(BX), CX
+	ADDQ CX, SI
+	MOVQ node_s(AX), DI
+	SHLQ $3, DI
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, DI
+	VMOVUPD (DI), Z0
+	MOVQ walkLayout_z(BX), R8
+	MOVL (node_belowZ+0)(AX), R10
+	SHLQ $3, R10
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Z4
+	MOVL (node_belowZ+4)(AX), R11
+	SHLQ $3, R11
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Z5
+	VBROADCASTSD ·reciprocal+16(SB), Z10
+	MOVL (node_belowZ+8)(AX), R12
+	SHLQ $3, R12
+	MOVL (node_below+8)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD (R9), Z6
+	VBROADCASTSD ·reciprocal+24(SB), Z11
+	MOVQ walkLayout_zStep(BX), R13
+	SHLQ $3, R13
+	MOVQ node_gStep(AX), R14
+	SHLQ $3, R14
+	MOVQ walkLayout_steps(BX), CX
+loop1:
+	VMOVUPD (DX), Z1
+	VMOVUPD (R8)(R10*1), Z7
+	VMOVUPD (R8)(R11*1), Z8
+	VMOVUPD (R8)(R12*1), Z9
+	// the descendant 3 down
+	VMOVAPD Z0, Z2
+	VFMADD231PD 192(SI), Z1, Z2
+	VMULPD Z11, Z2, Z2
+	VMOVAPD Z4, Z3
+	VFMADD231PD Z7, Z2, Z3
+	VMULPD Z10, Z3, Z3
+	VMOVAPD Z5, Z2
+	VFMADD231PD Z8, Z3, Z2
+	VFMADD231PD Z9, Z2, Z6
+	// the descendant 2 down
+	VMOVAPD Z0, Z2
+	VFMADD231PD 128(SI), Z1, Z2
+	VMULPD Z10, Z2, Z2
+	VMOVAPD Z4, Z3
+	VFMADD231PD Z7, Z2, Z3
+	VFMADD231PD Z8, Z3, Z5
+	// the descendant 1 down
+	VMOVAPD Z0, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VFMADD231PD Z7, Z2, Z4
+	ADDQ R13, R8
+	VFMADD231PD (SI), Z1, Z0
+	ADDQ R13, DX
+	ADDQ R14, SI
+	DECQ CX
+	JNZ loop1
+	MOVQ node_sOut(AX), R13
+	SHLQ $3, R13
+	MOVQ walkLayout_s(BX), CX
+	ADDQ CX, R13
+	VMOVUPD Z0, (R13)
+	MOVL (node_below+0)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Z4, (R9)
+	MOVL (node_below+4)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Z5, (R9)
+	MOVL (node_below+8)(AX), R9
+	SHLQ $3, R9
+	ADDQ walkLayout_s(BX), R9
+	VMOVUPD Z6, (R9)
 	VZEROUPPER
 	RET
 

@@ -25,6 +25,7 @@ var avx512F32Set = kernelSet[float32]{
 		{3, 2}: avx512F32SubtreeD3N2,
 		{4, 2}: avx512F32SubtreeD4N2,
 	},
+	laneWords:     wordFuncs[float32]{avx512F32LaneExtendWords, avx512F32LaneMultiplyWords},
 	mulVec:        avx512F32MulVec,
 	addOuter:      avx512F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx512F32ScanBroadcast1x1, avx512F32ScanBroadcast1x2}, {avx512F32ScanBroadcast2x1, avx512F32ScanBroadcast2x2}, {avx512F32ScanBroadcast3x1, avx512F32ScanBroadcast3x2}, {avx512F32ScanBroadcast4x1, avx512F32ScanBroadcast4x2}, {avx512F32ScanBroadcast5x1, avx512F32ScanBroadcast5x2}},
@@ -184,6 +185,16 @@ func avx512F32SubtreeD3N2(n *node, w *walkBuffers[float32])
 //
 //go:noescape
 func avx512F32SubtreeD4N2(n *node, w *walkBuffers[float32])
+
+// avx512F32LaneExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func avx512F32LaneExtendWords(dst []float32, x []float32, y []float32, table []uint32)
+
+// avx512F32LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func avx512F32LaneMultiplyWords(dst []float32, x []float32, y []float32, table []uint32)
 
 // avx512F32MulVec sets each element of dst to a row of a times x.
 //

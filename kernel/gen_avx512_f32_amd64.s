@@ -1553,13 +1553,13 @@ TEXT ·avx512F32SubtreeD2N3(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPS (DI), Z0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS (R9), Z3
 	VMOVUPS 64(R9), Z4
 	VBROADCASTSS ·reciprocal32+8(SB), Z19
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS (R9), Z5
@@ -1641,19 +1641,19 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPS Z0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS Z3, (R9)
 	VMOVUPS Z4, 64(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS Z5, (R9)
 	VMOVUPS Z6, 64(R9)
 	VMOVUPS Z7, 128(R9)
 	VMOVUPS Z8, 192(R9)
-	MOVQ (node_below+16)(AX), R9
+	MOVL (node_below+8)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPS (R9), Z9, Z9
@@ -1693,7 +1693,7 @@ TEXT ·avx512F32SubtreeD3N2(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPS (DI), Z0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS (R9), Z3
@@ -1758,13 +1758,13 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPS Z0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS Z3, (R9)
 	VMOVUPS Z4, 64(R9)
 	VMOVUPS Z5, 128(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPS (R9), Z6, Z6
@@ -1806,7 +1806,7 @@ TEXT ·avx512F32SubtreeD4N2(SB), NOSPLIT, $0-16
 	ADDQ CX, DI
 	VMOVUPS (DI), Z0
 	MOVQ walkLayout_z(BX), R8
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS (R9), Z3
@@ -1890,14 +1890,14 @@ loop1:
 	MOVQ walkLayout_s(BX), CX
 	ADDQ CX, R10
 	VMOVUPS Z0, (R10)
-	MOVQ (node_below+0)(AX), R9
+	MOVL (node_below+0)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VMOVUPS Z3, (R9)
 	VMOVUPS Z4, 64(R9)
 	VMOVUPS Z5, 128(R9)
 	VMOVUPS Z6, 192(R9)
-	MOVQ (node_below+8)(AX), R9
+	MOVL (node_below+4)(AX), R9
 	SHLQ $2, R9
 	ADDQ walkLayout_s(BX), R9
 	VADDPS (R9), Z7, Z7
@@ -1932,6 +1932,85 @@ loop1:
 	VMOVUPS Z21, 896(R9)
 	VADDPS 960(R9), Z22, Z22
 	VMOVUPS Z22, 960(R9)
+	VZEROUPPER
+	RET
+
+// avx512F32LaneExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·avx512F32LaneExtendWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	VBROADCASTSS ·reciprocal32+4(SB), Z0
+	LEAQ ·reciprocal32+0(SB), R8
+	MOVQ dst_base+0(FP), R10
+	MOVQ table_len+80(FP), R11
+loop1:
+	CMPQ R11, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R12
+	ADDQ $8, AX
+	SUBQ DX, R11
+	SUBQ DX, R11
+	VMOVAPS Z0, Z1
+	MOVQ DX, R9
+	SHLQ $2, R9
+	ADDQ R8, R9
+loop3:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VBROADCASTSS (R9), Z3
+	VMULPS (CX)(DI*1), Z3, Z3
+	VMOVUPS (BX)(SI*1), Z2
+	VFMADD231PS Z3, Z1, Z2
+	VMOVAPS Z2, Z1
+	ADDQ $-4, R9
+	DECQ DX
+	JNZ loop3
+	VMOVUPS Z1, (R10)(R12*1)
+	ADDQ $-2, R11
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512F32LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·avx512F32LaneMultiplyWords(SB), NOSPLIT, $0-96
+	MOVQ table_base+72(FP), AX
+	MOVQ x_base+24(FP), BX
+	MOVQ y_base+48(FP), CX
+	MOVQ dst_base+0(FP), R8
+	MOVQ table_len+80(FP), R9
+loop1:
+	CMPQ R9, $2
+	JLT skip2
+	MOVL (AX), DX
+	MOVL 4(AX), R10
+	ADDQ $8, AX
+	SUBQ DX, R9
+	SUBQ DX, R9
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPS (BX)(SI*1), Z0
+	VADDPS (CX)(DI*1), Z0, Z0
+	ADDQ $-1, DX
+	CMPQ DX, $1
+	JLT skip3
+loop4:
+	MOVL (AX), SI
+	MOVL 4(AX), DI
+	ADDQ $8, AX
+	VMOVUPS (BX)(SI*1), Z1
+	VFMADD231PS (CX)(DI*1), Z1, Z0
+	DECQ DX
+	JNZ loop4
+skip3:
+	VMOVUPS Z0, (R8)(R10*1)
+	ADDQ $-2, R9
+	JMP loop1
+skip2:
 	VZEROUPPER
 	RET
 

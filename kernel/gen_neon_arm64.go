@@ -26,6 +26,9 @@ var neonSet = kernelSet[float64]{
 		{4, 2}: neonSubtreeD4N2,
 	},
 	solve:         neonSolve,
+	laneWords:     wordFuncs[float64]{neonLaneExtendWords, neonLaneMultiplyWords},
+	singleWords:   wordFuncs[float64]{neonSingleExtendWords, neonSingleMultiplyWords},
+	chains:        map[int]func(*node, *walkBuffers[float64]){2: neonChain2, 3: neonChain3},
 	dot:           neonDot,
 	spin:          neonSpin,
 	gramRows:      4,
@@ -210,6 +213,36 @@ func neonSubtreeD4N2(n *node, w *walkBuffers[float64])
 //
 //go:noescape
 func neonSolve(s []float64, table []relationWord)
+
+// neonLaneExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func neonLaneExtendWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// neonLaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func neonLaneMultiplyWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// neonSingleExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func neonSingleExtendWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// neonSingleMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func neonSingleMultiplyWords(dst []float64, x []float64, y []float64, table []uint32)
+
+// neonChain2 runs a word and a line of 2 descendants over a block of segments; see node.
+//
+//go:noescape
+func neonChain2(n *node, w *walkBuffers[float64])
+
+// neonChain3 runs a word and a line of 3 descendants over a block of segments; see node.
+//
+//go:noescape
+func neonChain3(n *node, w *walkBuffers[float64])
 
 // neonDot returns the sum of x[i]·y[i].
 //

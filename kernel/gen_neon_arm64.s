@@ -1382,7 +1382,7 @@ TEXT ·neonSubtreeD2N3(SB), NOSPLIT, $0-16
 	ADD R2, R5
 	FMOVQ 0(R5), F0
 	MOVD walkLayout_z(R1), R6
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1391,7 +1391,7 @@ TEXT ·neonSubtreeD2N3(SB), NOSPLIT, $0-16
 	MOVD $·reciprocal(SB), R17
 	FMOVD 16(R17), F19
 	VDUP V19.D[0], V19.D2
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1477,13 +1477,13 @@ loop1:
 	MOVD walkLayout_s(R1), R2
 	ADD R2, R8
 	FMOVQ F0, 0(R8)
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
 	FMOVQ F3, 0(R7)
 	FMOVQ F4, 16(R7)
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1491,7 +1491,7 @@ loop1:
 	FMOVQ F6, 16(R7)
 	FMOVQ F7, 32(R7)
 	FMOVQ F8, 48(R7)
-	MOVD (node_below+16)(R0), R7
+	MOVWU (node_below+8)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1539,7 +1539,7 @@ TEXT ·neonSubtreeD3N2(SB), NOSPLIT, $0-16
 	ADD R2, R5
 	FMOVQ 0(R5), F0
 	MOVD walkLayout_z(R1), R6
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1607,14 +1607,14 @@ loop1:
 	MOVD walkLayout_s(R1), R2
 	ADD R2, R8
 	FMOVQ F0, 0(R8)
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
 	FMOVQ F3, 0(R7)
 	FMOVQ F4, 16(R7)
 	FMOVQ F5, 32(R7)
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1665,7 +1665,7 @@ TEXT ·neonSubtreeD4N2(SB), NOSPLIT, $0-16
 	ADD R2, R5
 	FMOVQ 0(R5), F0
 	MOVD walkLayout_z(R1), R6
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1752,7 +1752,7 @@ loop1:
 	MOVD walkLayout_s(R1), R2
 	ADD R2, R8
 	FMOVQ F0, 0(R8)
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1760,7 +1760,7 @@ loop1:
 	FMOVQ F4, 16(R7)
 	FMOVQ F5, 32(R7)
 	FMOVQ F6, 48(R7)
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $3, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1861,6 +1861,388 @@ skip3:
 	ADD $-4, R2
 	B loop1
 skip2:
+	RET
+
+// neonLaneExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·neonLaneExtendWords(SB), NOSPLIT, $0-96
+	MOVD table_base+72(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 8(R17), F0
+	VDUP V0.D[0], V0.D2
+	MOVD $·reciprocal(SB), R6
+	MOVD dst_base+0(FP), R8
+	MOVD table_len+80(FP), R9
+loop1:
+	CMP $2, R9
+	BLT skip2
+	MOVWU 0(R0), R3
+	MOVWU 4(R0), R10
+	ADD $8, R0
+	SUB R3, R9
+	SUB R3, R9
+	VMOV V0.B16, V1.B16
+	MOVD R3, R7
+	LSL $3, R7
+	ADD R6, R7
+loop3:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	FMOVD 0(R7), F3
+	VDUP V3.D[0], V3.D2
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F2
+	VFMLA V3.D2, V1.D2, V2.D2
+	VMOV V2.B16, V1.B16
+	ADD $-8, R7
+	SUBS $1, R3
+	BNE loop3
+	ADD R10, R8, R17
+	FMOVQ F1, 0(R17)
+	ADD $-2, R9
+	B loop1
+skip2:
+	RET
+
+// neonLaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·neonLaneMultiplyWords(SB), NOSPLIT, $0-96
+	MOVD table_base+72(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD dst_base+0(FP), R6
+	MOVD table_len+80(FP), R7
+loop1:
+	CMP $2, R7
+	BLT skip2
+	MOVWU 0(R0), R3
+	MOVWU 4(R0), R8
+	ADD $8, R0
+	SUB R3, R7
+	SUB R3, R7
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	ADD $-1, R3
+	CMP $1, R3
+	BLT skip3
+loop4:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	SUBS $1, R3
+	BNE loop4
+skip3:
+	ADD R8, R6, R17
+	FMOVQ F0, 0(R17)
+	ADD $-2, R7
+	B loop1
+skip2:
+	RET
+
+// neonSingleExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·neonSingleExtendWords(SB), NOSPLIT, $0-96
+	MOVD table_base+72(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 8(R17), F0
+	VDUP V0.D[0], V0.D2
+	MOVD $·reciprocal(SB), R6
+	MOVD dst_base+0(FP), R8
+	MOVD table_len+80(FP), R9
+loop1:
+	CMP $2, R9
+	BLT skip2
+	MOVWU 0(R0), R3
+	MOVWU 4(R0), R10
+	ADD $8, R0
+	SUB R3, R9
+	SUB R3, R9
+	VMOV V0.B16, V1.B16
+	MOVD R3, R7
+	LSL $3, R7
+	ADD R6, R7
+loop3:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	FMOVD 0(R7), F3
+	VDUP V3.D[0], V3.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVD 0(R17), F2
+	VDUP V2.D[0], V2.D2
+	VFMLA V3.D2, V1.D2, V2.D2
+	VMOV V2.B16, V1.B16
+	ADD $-8, R7
+	SUBS $1, R3
+	BNE loop3
+	ADD R10, R8, R17
+	FMOVD F1, 0(R17)
+	ADD $-2, R9
+	B loop1
+skip2:
+	RET
+
+// neonSingleMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·neonSingleMultiplyWords(SB), NOSPLIT, $0-96
+	MOVD table_base+72(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD dst_base+0(FP), R6
+	MOVD table_len+80(FP), R7
+loop1:
+	CMP $2, R7
+	BLT skip2
+	MOVWU 0(R0), R3
+	MOVWU 4(R0), R8
+	ADD $8, R0
+	SUB R3, R7
+	SUB R3, R7
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	ADD $-1, R3
+	CMP $1, R3
+	BLT skip3
+loop4:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	SUBS $1, R3
+	BNE loop4
+skip3:
+	ADD R8, R6, R17
+	FMOVD F0, 0(R17)
+	ADD $-2, R7
+	B loop1
+skip2:
+	RET
+
+// neonChain2 runs a word and a line of 2 descendants over a block of segments; see node.
+TEXT ·neonChain2(SB), NOSPLIT, $0-16
+	MOVD n+0(FP), R0
+	MOVD w+8(FP), R1
+	MOVD node_z(R0), R3
+	LSL $3, R3
+	MOVD walkLayout_z(R1), R2
+	ADD R2, R3
+	MOVD node_g(R0), R4
+	LSL $3, R4
+	MOVD walkLayout_g(R1), R2
+	ADD R2, R4
+	MOVD node_s(R0), R5
+	LSL $3, R5
+	MOVD walkLayout_s(R1), R2
+	ADD R2, R5
+	FMOVQ 0(R5), F0
+	MOVD walkLayout_z(R1), R6
+	MOVWU (node_belowZ+0)(R0), R8
+	LSL $3, R8
+	MOVWU (node_below+0)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ 0(R7), F4
+	MOVWU (node_belowZ+4)(R0), R9
+	LSL $3, R9
+	MOVWU (node_below+4)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ 0(R7), F5
+	MOVD $·reciprocal(SB), R17
+	FMOVD 16(R17), F8
+	VDUP V8.D[0], V8.D2
+	MOVD walkLayout_zStep(R1), R10
+	LSL $3, R10
+	MOVD node_gStep(R0), R11
+	LSL $3, R11
+	MOVD walkLayout_steps(R1), R2
+loop1:
+	FMOVQ 0(R3), F1
+	ADD R8, R6, R17
+	FMOVQ 0(R17), F6
+	ADD R9, R6, R17
+	FMOVQ 0(R17), F7
+	// the descendant 2 down
+	VMOV V0.B16, V2.B16
+	FMOVQ 32(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	VMOV V4.B16, V3.B16
+	VFMLA V6.D2, V2.D2, V3.D2
+	VFMLA V7.D2, V3.D2, V5.D2
+	// the descendant 1 down
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	VFMLA V6.D2, V2.D2, V4.D2
+	ADD R10, R6
+	FMOVQ 0(R4), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	ADD R10, R3
+	ADD R11, R4
+	SUBS $1, R2
+	BNE loop1
+	MOVD node_sOut(R0), R10
+	LSL $3, R10
+	MOVD walkLayout_s(R1), R2
+	ADD R2, R10
+	FMOVQ F0, 0(R10)
+	MOVWU (node_below+0)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ F4, 0(R7)
+	MOVWU (node_below+4)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ F5, 0(R7)
+	RET
+
+// neonChain3 runs a word and a line of 3 descendants over a block of segments; see node.
+TEXT ·neonChain3(SB), NOSPLIT, $0-16
+	MOVD n+0(FP), R0
+	MOVD w+8(FP), R1
+	MOVD node_z(R0), R3
+	LSL $3, R3
+	MOVD walkLayout_z(R1), R2
+	ADD R2, R3
+	MOVD node_g(R0), R4
+	LSL $3, R4
+	MOVD walkLayout_g(R1), R2
+	ADD R2, R4
+	MOVD node_s(R0), R5
+	LSL $3, R5
+	MOVD walkLayout_s(R1), R2
+	ADD R2, R5
+	FMOVQ 0(R5), F0
+	MOVD walkLayout_z(R1), R6
+	MOVWU (node_belowZ+0)(R0), R8
+	LSL $3, R8
+	MOVWU (node_below+0)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ 0(R7), F4
+	MOVWU (node_belowZ+4)(R0), R9
+	LSL $3, R9
+	MOVWU (node_below+4)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ 0(R7), F5
+	MOVD $·reciprocal(SB), R17
+	FMOVD 16(R17), F10
+	VDUP V10.D[0], V10.D2
+	MOVWU (node_belowZ+8)(R0), R10
+	LSL $3, R10
+	MOVWU (node_below+8)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ 0(R7), F6
+	MOVD $·reciprocal(SB), R17
+	FMOVD 24(R17), F11
+	VDUP V11.D[0], V11.D2
+	MOVD walkLayout_zStep(R1), R11
+	LSL $3, R11
+	MOVD node_gStep(R0), R12
+	LSL $3, R12
+	MOVD walkLayout_steps(R1), R2
+loop1:
+	FMOVQ 0(R3), F1
+	ADD R8, R6, R17
+	FMOVQ 0(R17), F7
+	ADD R9, R6, R17
+	FMOVQ 0(R17), F8
+	ADD R10, R6, R17
+	FMOVQ 0(R17), F9
+	// the descendant 3 down
+	VMOV V0.B16, V2.B16
+	FMOVQ 48(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e6bdc42 // fmul v2.2d, v2.2d, v11.2d
+	VMOV V4.B16, V3.B16
+	VFMLA V7.D2, V2.D2, V3.D2
+	WORD $0x6e6adc63 // fmul v3.2d, v3.2d, v10.2d
+	VMOV V5.B16, V2.B16
+	VFMLA V8.D2, V3.D2, V2.D2
+	VFMLA V9.D2, V2.D2, V6.D2
+	// the descendant 2 down
+	VMOV V0.B16, V2.B16
+	FMOVQ 32(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	WORD $0x6e6adc42 // fmul v2.2d, v2.2d, v10.2d
+	VMOV V4.B16, V3.B16
+	VFMLA V7.D2, V2.D2, V3.D2
+	VFMLA V8.D2, V3.D2, V5.D2
+	// the descendant 1 down
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R4), F31
+	VFMLA V31.D2, V1.D2, V2.D2
+	VFMLA V7.D2, V2.D2, V4.D2
+	ADD R11, R6
+	FMOVQ 0(R4), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	ADD R11, R3
+	ADD R12, R4
+	SUBS $1, R2
+	BNE loop1
+	MOVD node_sOut(R0), R11
+	LSL $3, R11
+	MOVD walkLayout_s(R1), R2
+	ADD R2, R11
+	FMOVQ F0, 0(R11)
+	MOVWU (node_below+0)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ F4, 0(R7)
+	MOVWU (node_below+4)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ F5, 0(R7)
+	MOVWU (node_below+8)(R0), R7
+	LSL $3, R7
+	MOVD walkLayout_s(R1), R17
+	ADD R17, R7
+	FMOVQ F6, 0(R7)
 	RET
 
 // neonDot returns the sum of x[i]·y[i].

@@ -25,6 +25,7 @@ var neonF32Set = kernelSet[float32]{
 		{3, 2}: neonF32SubtreeD3N2,
 		{4, 2}: neonF32SubtreeD4N2,
 	},
+	laneWords:     wordFuncs[float32]{neonF32LaneExtendWords, neonF32LaneMultiplyWords},
 	mulVec:        neonF32MulVec,
 	addOuter:      neonF32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{neonF32ScanBroadcast1x2, neonF32ScanBroadcast1x2}, {neonF32ScanBroadcast2x2, neonF32ScanBroadcast2x2}, {neonF32ScanBroadcast3x2, neonF32ScanBroadcast3x2}},
@@ -173,6 +174,16 @@ func neonF32SubtreeD3N2(n *node, w *walkBuffers[float32])
 //
 //go:noescape
 func neonF32SubtreeD4N2(n *node, w *walkBuffers[float32])
+
+// neonF32LaneExtendWords extends the words of a table by a segment; see extendWords.
+//
+//go:noescape
+func neonF32LaneExtendWords(dst []float32, x []float32, y []float32, table []uint32)
+
+// neonF32LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+//
+//go:noescape
+func neonF32LaneMultiplyWords(dst []float32, x []float32, y []float32, table []uint32)
 
 // neonF32MulVec sets each element of dst to a row of a times x.
 //

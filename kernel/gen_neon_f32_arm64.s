@@ -1590,7 +1590,7 @@ TEXT ·neonF32SubtreeD2N3(SB), NOSPLIT, $0-16
 	ADD R2, R5
 	FMOVQ 0(R5), F0
 	MOVD walkLayout_z(R1), R6
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1599,7 +1599,7 @@ TEXT ·neonF32SubtreeD2N3(SB), NOSPLIT, $0-16
 	MOVD $·reciprocal32(SB), R17
 	FMOVS 8(R17), F19
 	VDUP V19.S[0], V19.S4
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1688,13 +1688,13 @@ loop1:
 	MOVD walkLayout_s(R1), R2
 	ADD R2, R8
 	FMOVQ F0, 0(R8)
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
 	FMOVQ F3, 0(R7)
 	FMOVQ F4, 16(R7)
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1702,7 +1702,7 @@ loop1:
 	FMOVQ F6, 16(R7)
 	FMOVQ F7, 32(R7)
 	FMOVQ F8, 48(R7)
-	MOVD (node_below+16)(R0), R7
+	MOVWU (node_below+8)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1750,7 +1750,7 @@ TEXT ·neonF32SubtreeD3N2(SB), NOSPLIT, $0-16
 	ADD R2, R5
 	FMOVQ 0(R5), F0
 	MOVD walkLayout_z(R1), R6
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1821,14 +1821,14 @@ loop1:
 	MOVD walkLayout_s(R1), R2
 	ADD R2, R8
 	FMOVQ F0, 0(R8)
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
 	FMOVQ F3, 0(R7)
 	FMOVQ F4, 16(R7)
 	FMOVQ F5, 32(R7)
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1879,7 +1879,7 @@ TEXT ·neonF32SubtreeD4N2(SB), NOSPLIT, $0-16
 	ADD R2, R5
 	FMOVQ 0(R5), F0
 	MOVD walkLayout_z(R1), R6
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1969,7 +1969,7 @@ loop1:
 	MOVD walkLayout_s(R1), R2
 	ADD R2, R8
 	FMOVQ F0, 0(R8)
-	MOVD (node_below+0)(R0), R7
+	MOVWU (node_below+0)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -1977,7 +1977,7 @@ loop1:
 	FMOVQ F4, 16(R7)
 	FMOVQ F5, 32(R7)
 	FMOVQ F6, 48(R7)
-	MOVD (node_below+8)(R0), R7
+	MOVWU (node_below+4)(R0), R7
 	LSL $2, R7
 	MOVD walkLayout_s(R1), R17
 	ADD R17, R7
@@ -2029,6 +2029,97 @@ loop1:
 	FMOVQ 240(R7), F31
 	WORD $0x4e3fd6d6 // fadd v22.4s, v22.4s, v31.4s
 	FMOVQ F22, 240(R7)
+	RET
+
+// neonF32LaneExtendWords extends the words of a table by a segment; see extendWords.
+TEXT ·neonF32LaneExtendWords(SB), NOSPLIT, $0-96
+	MOVD table_base+72(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD $·reciprocal32(SB), R17
+	FMOVS 4(R17), F0
+	VDUP V0.S[0], V0.S4
+	MOVD $·reciprocal32(SB), R6
+	MOVD dst_base+0(FP), R8
+	MOVD table_len+80(FP), R9
+loop1:
+	CMP $2, R9
+	BLT skip2
+	MOVWU 0(R0), R3
+	MOVWU 4(R0), R10
+	ADD $8, R0
+	SUB R3, R9
+	SUB R3, R9
+	VMOV V0.B16, V1.B16
+	MOVD R3, R7
+	LSL $2, R7
+	ADD R6, R7
+loop3:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	FMOVS 0(R7), F3
+	VDUP V3.S[0], V3.S4
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x6e3fdc63 // fmul v3.4s, v3.4s, v31.4s
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F2
+	VFMLA V3.S4, V1.S4, V2.S4
+	VMOV V2.B16, V1.B16
+	ADD $-4, R7
+	SUBS $1, R3
+	BNE loop3
+	ADD R10, R8, R17
+	FMOVQ F1, 0(R17)
+	ADD $-2, R9
+	B loop1
+skip2:
+	RET
+
+// neonF32LaneMultiplyWords computes the words of a table in a product; see multiplyWords.
+TEXT ·neonF32LaneMultiplyWords(SB), NOSPLIT, $0-96
+	MOVD table_base+72(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD dst_base+0(FP), R6
+	MOVD table_len+80(FP), R7
+loop1:
+	CMP $2, R7
+	BLT skip2
+	MOVWU 0(R0), R3
+	MOVWU 4(R0), R8
+	ADD $8, R0
+	SUB R3, R7
+	SUB R3, R7
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
+	ADD $-1, R3
+	CMP $1, R3
+	BLT skip3
+loop4:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD $8, R0
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.S4, V1.S4, V0.S4
+	SUBS $1, R3
+	BNE loop4
+skip3:
+	ADD R8, R6, R17
+	FMOVQ F0, 0(R17)
+	ADD $-2, R7
+	B loop1
+skip2:
 	RET
 
 // neonF32MulVec sets each element of dst to a row of a times x.

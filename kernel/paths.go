@@ -41,18 +41,27 @@ func NewPaths[F Float](plan *PlanOf[F]) *Paths[F] {
 		panic("kernel: NewPaths: a plan for lanes")
 	}
 	p, set, limit := &Paths[F]{plan: plan}, plan.set, maxWalkLen
+	if plan.words != nil {
+		p.setWalk(newWordWalk(set, plan.words.Vocabulary))
+		p.costs = p.estimateWords()
+		return p
+	}
 	if set.canTile(plan.dim, plan.order) {
 		p.flat, limit = newFlatWalk(set, plan.dim, plan.order), maxLyndonLen
 	}
 	if plan.size <= limit && plan.dim <= maxWalkDim {
-		p.walk = newWalk(set, plan.dim, plan.order)
-		p.points, p.rows = make([]F, set.width*(burst+1)*plan.dim), AllocOf[F](set.width*plan.size)
+		p.setWalk(newWalk(set, plan.dim, plan.order))
 	} else {
 		p.points = make([]F, plan.dim)
 	}
 	p.staging = AllocOf[F](min(set.width*plan.size, maxStagingLen))
 	p.costs = p.estimate()
 	return p
+}
+
+func (p *Paths[F]) setWalk(w *walk[F]) {
+	lanes := w.set.width
+	p.walk, p.points, p.rows = w, make([]F, lanes*(burst+1)*w.dim), AllocOf[F](lanes*p.plan.size)
 }
 
 // Group returns how many of a batch's next paths [Sign] takes together, if count
@@ -65,7 +74,7 @@ func (p *Paths[F]) Group(count, segments int) int {
 // have so many segments each. The points are row-major. It does not allocate.
 // The only error is ctx's, after which dst is unspecified.
 func Sign[F Float, P coordinate](ctx context.Context, p *Paths[F], dst []F, paths []P, stride, segments int) error {
-	size := p.plan.size
+	size := p.plan.row
 	count := len(dst) / size
 	if count*size != len(dst) || stride < 0 || segments < 0 ||
 		count > 0 && float64(count-1)*float64(stride)+float64(segments+1)*float64(p.plan.dim) > float64(len(paths)) {
@@ -100,7 +109,7 @@ func Sign[F Float, P coordinate](ctx context.Context, p *Paths[F], dst []F, path
 // one path on a flat tensor.
 type method struct {
 	paths, stretches int
-	lyndon           bool
+	subset           bool // see walk
 }
 
 func signBy[F Float, P coordinate](ctx context.Context, p *Paths[F], m method, dst []F, paths []P, stride, segments int) error {
@@ -122,7 +131,7 @@ func signBy[F Float, P coordinate](ctx context.Context, p *Paths[F], m method, d
 }
 
 func signInLanes[F Float, P coordinate](ctx context.Context, p *Paths[F], m method, dst []F, paths []P, stride, segments int) error {
-	dim, size, lanes := p.plan.dim, p.plan.size, p.plan.set.width
+	dim, row, lanes := p.plan.dim, p.plan.row, p.plan.set.width
 	stretch := ceilDiv(segments, m.stretches)
 	// Lanes that are evenly spaced read the points in place, up to where the last ends.
 	direct, _ := any(paths).([]F)
@@ -132,7 +141,7 @@ func signInLanes[F Float, P coordinate](ctx context.Context, p *Paths[F], m meth
 	} else if m.paths == lanes {
 		inPlace = segments
 	}
-	p.walk.begin(m.lyndon)
+	p.walk.begin(m.subset)
 	for done, n := 0, 0; done < stretch; done += n {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -145,27 +154,61 @@ func signInLanes[F Float, P coordinate](ctx context.Context, p *Paths[F], m meth
 			p.walk.advance(direct[done*dim:], spacing, n)
 			continue
 		}
-		values := (n + 1) * dim
-		for l := range m.paths * m.stretches {
-			path := paths[l/m.stretches*stride:][:(segments+1)*dim]
-			copyPoints(p.points[l*values:][:values], path[min(l%m.stretches*stretch+done, segments)*dim:], dim)
+		for i := range m.paths {
+			stage(p, m, i, paths[i*stride:][:(segments+1)*dim], stretch, done, n)
 		}
-		clear(p.points[m.paths*m.stretches*values : lanes*values])
-		p.walk.advance(p.points, values, n)
+		p.advanceStaged(m, n)
 	}
-	if m.paths == lanes {
-		p.plan.set.deinterleave(dst, p.walk.finish(), size)
+	if m.paths == lanes && p.plan.words == nil {
+		p.plan.set.deinterleave(dst, p.walk.finish(), row)
 		return nil
 	}
-	p.plan.set.deinterleave(p.rows, p.walk.finish(), size)
+	p.finish(m)
 	for i := range m.paths {
-		sig, rows := dst[i*size:][:size], p.rows[i*m.stretches*size:]
-		copy(sig, rows)
-		for s := 1; s*stretch < segments; s++ {
-			p.plan.Mul(sig, sig, rows[s*size:][:size])
-		}
+		p.deliver(dst[i*row:][:row], m, i, ceilDiv(segments, stretch))
 	}
 	return nil
+}
+
+// stage copies n segments of each stretch of a method's path i, after those that are done.
+func stage[F Float, P coordinate](p *Paths[F], m method, i int, path []P, stretch, done, n int) {
+	dim := p.plan.dim
+	values := (n + 1) * dim
+	for s := range m.stretches {
+		copyPoints(p.points[(i*m.stretches+s)*values:][:values], path[min((s*stretch+done)*dim, len(path)-dim):], dim)
+	}
+}
+
+func (p *Paths[F]) advanceStaged(m method, n int) {
+	values := (n + 1) * p.plan.dim
+	clear(p.points[m.paths*m.stretches*values : p.plan.set.width*values])
+	p.walk.advance(p.points, values, n)
+}
+
+// finish readies the walk's lanes for deliver.
+func (p *Paths[F]) finish(m method) {
+	if p.plan.words == nil || m.stretches > 1 {
+		p.plan.set.deinterleave(p.rows, p.walk.finish(), p.plan.size)
+	}
+}
+
+// deliver sets dst to the row of a method's path i, of whose stretches so many are not empty.
+func (p *Paths[F]) deliver(dst []F, m method, i, stretches int) {
+	size, words := p.plan.size, p.plan.words
+	from, step := p.rows[i*m.stretches*size:], 1
+	for s := 1; s < stretches; s++ {
+		p.plan.Mul(from[:size], from[:size], from[s*size:][:size])
+	}
+	if words == nil {
+		copy(dst, from)
+		return
+	}
+	if m.stretches == 1 {
+		from, step = p.walk.buf.s[i:], p.plan.set.width
+	}
+	for j, word := range words.chosen {
+		dst[j] = from[int(word)*step]
+	}
 }
 
 // copyPoints fills dst from a path, and repeats its last point if it is too short.

@@ -12,6 +12,9 @@ type PlanOf[F Float] struct {
 	lanes      int   // tensors per call
 	off        []int // see levelOffsets
 	size       int   // elements per argument
+	row        int   // elements in a row of MulRows
+
+	words *wordPrograms[F] // over a Vocabulary, the only method
 
 	// Levels up to low run as straight-line code, and those above in loops.
 	// With neither, the plan runs the portable form.
@@ -57,7 +60,7 @@ func NewPlanOf[F Float](b Backend, dim, order int, inLanes bool) *PlanOf[F] {
 	if inLanes {
 		lanes = set.width
 	}
-	p := &PlanOf[F]{set: set, dim: dim, order: order, lanes: lanes, off: off, size: off[order+1] * lanes}
+	p := &PlanOf[F]{set: set, dim: dim, order: order, lanes: lanes, off: off, size: off[order+1] * lanes, row: off[order+1]}
 	for i := range p.horner {
 		p.horner[i] = AllocOf[F](p.levelLen(order-1)*lanes + set.width)
 	}
@@ -108,11 +111,14 @@ func (p *PlanOf[F]) Mul(dst, x, y []F) {
 	if len(dst) != p.size || len(x) != p.size || len(y) != p.size {
 		panic("kernel: Mul: tensor of the wrong length")
 	}
-	if p.allFlat {
+	switch {
+	case p.allFlat:
 		p.flatCode.mul(&dst[0], &x[0], &y[0], p.spill)
-		return
+	case p.words != nil:
+		p.words.mul.run(dst, x, y)
+	default:
+		p.mulLevels(dst, x, y)
 	}
-	p.mulLevels(dst, x, y)
 }
 
 func (p *PlanOf[F]) mulLevels(dst, x, y []F) {
@@ -135,18 +141,20 @@ func (p *PlanOf[F]) mulLevels(dst, x, y []F) {
 // dst[l*stride:]. They must not overlap each other, x or y.
 func (p *PlanOf[F]) MulRows(dst []F, stride int, x, y []F) {
 	switch {
+	case len(x) != p.size || len(y) != p.size:
+		panic("kernel: MulRows: tensor of the wrong length")
+	case p.words != nil:
+		p.joinWords(dst, stride, x, y)
 	case p.lanes == 1:
 		p.Mul(dst[:min(p.size, len(dst))], x, y)
 	case p.low < p.order && p.suffix == nil:
 		p.Mul(p.product, x, y)
 		p.set.deinterleave(dst, p.product, stride)
-	case len(x) != p.size || len(y) != p.size:
-		panic("kernel: MulRows: tensor of the wrong length")
 	case p.suffix != nil:
-		p.set.checkRows(dst, stride, p.off[p.order+1])
+		p.set.checkRows(dst, stride, p.row)
 		p.suffix.code.product(&dst[0], &x[0], &y[0], &p.suffix.product[0], stride)
 	default:
-		p.set.checkRows(dst, stride, p.off[p.order+1])
+		p.set.checkRows(dst, stride, p.row)
 		p.laneCode.mulRows(&dst[0], &x[0], &y[0], p.spill, stride, 1)
 	}
 }
@@ -155,9 +163,12 @@ func (p *PlanOf[F]) MulRows(dst []F, stride int, x, y []F) {
 // z to a path. dst may be src, and otherwise overlaps neither src nor z.
 func (p *PlanOf[F]) ExtendRight(dst, src, z []F) {
 	p.checkExtension(dst, src, z)
-	if p.allFlat {
+	switch {
+	case p.allFlat:
 		p.flatCode.right(&dst[0], &src[0], &z[0], p.spill)
-	} else {
+	case p.words != nil:
+		p.words.right.run(dst, src, z)
+	default:
 		p.extend(dst, src, z, false)
 	}
 }
@@ -166,9 +177,12 @@ func (p *PlanOf[F]) ExtendRight(dst, src, z []F) {
 // before a path. Aliasing is as for [PlanOf.ExtendRight].
 func (p *PlanOf[F]) ExtendLeft(dst, src, z []F) {
 	p.checkExtension(dst, src, z)
-	if p.allFlat {
+	switch {
+	case p.allFlat:
 		p.flatCode.left(&dst[0], &src[0], &z[0], p.spill)
-	} else {
+	case p.words != nil:
+		p.words.left.run(dst, src, z)
+	default:
 		p.extend(dst, src, z, true)
 	}
 }

@@ -51,7 +51,7 @@ func (p *PlanOf[F]) Suffixes(dst, src, z []F) {
 // Products is [PlanOf.MulRows] for each pair of tensors of x and y. A lane's rows
 // follow one another.
 func (p *PlanOf[F]) Products(dst []F, stride int, x, y []F) {
-	n, row := len(x)/p.size, p.size/p.lanes
+	n, row := len(x)/p.size, p.row
 	if len(x) != n*p.size || len(y) != len(x) {
 		panic("kernel: Products: tensors of the wrong length")
 	}

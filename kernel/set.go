@@ -20,6 +20,10 @@ type kernelSet[F Float] struct {
 	scan   []func(n *node, w *walkBuffers[F]) // by height; the first takes any
 	leaves []func(n *node, w *walkBuffers[F]) // leaves[n-1] takes n children
 
+	// The loops over chosen words. Where they are absent, the portable ones run.
+	laneWords, singleWords wordFuncs[F]
+	chains                 map[int]func(n *node, w *walkBuffers[F]) // by height
+
 	mulVec, addOuter rowsFunc[F] // in assembly only for float32
 
 	// These exist only in float64.

@@ -5,7 +5,7 @@ type trie[F Float] struct {
 	set        *kernelSet[F]
 	dim, order int
 	off        []int
-	g          []int // where the partial products of each depth start
+	g          []int // see partialOffsets
 
 	whole  bool   // no word is left out
 	height []int8 // of each word's subtree, or -1 if the word is left out
@@ -13,20 +13,25 @@ type trie[F Float] struct {
 }
 
 func newTrie[F Float](set *kernelSet[F], dim int, off []int, block int) *trie[F] {
-	t := &trie[F]{set: set, dim: dim, order: len(off) - 2, off: off}
-	t.g = make([]int, t.order+2)
-	t.g[1] = t.order * set.width // the root's are the same for every segment
-	for depth := 1; depth <= t.order; depth++ {
-		t.g[depth+1] = t.g[depth] + block*(t.order-depth)*set.width
+	order := len(off) - 2
+	return &trie[F]{set: set, dim: dim, order: order, off: off, g: set.partialOffsets(order, block)}
+}
+
+// partialOffsets returns where the partial products of each depth start, and then their end.
+func (set *kernelSet[F]) partialOffsets(order, block int) []int {
+	g := make([]int, order+2)
+	g[1] = order * set.width // the root's are the same for every segment
+	for depth := 1; depth <= order; depth++ {
+		g[depth+1] = g[depth] + block*(order-depth)*set.width
 	}
-	return t
+	return g
 }
 
 // partials returns the buffer of partial products, with the root's filled in.
-func (t *trie[F]) partials() []F {
-	g := AllocOf[F](t.g[t.order+1] + 1)
-	for i := range t.g[1] {
-		g[i] = F(reciprocal[1+i/t.set.width])
+func (set *kernelSet[F]) partials(offsets []int) []F {
+	g := AllocOf[F](offsets[len(offsets)-1] + 1)
+	for i := range offsets[1] {
+		g[i] = F(reciprocal[1+i/set.width])
 	}
 	return g
 }
@@ -80,7 +85,7 @@ func (t *trie[F]) visit(depth, word, letter, gStep int) {
 	if t.whole && t.set.subtrees[shape{t.dim, n.height}] != nil {
 		for k := range n.height {
 			word = t.firstChild(depth+k, word)
-			n.below[k] = word * w
+			n.below[k] = int32(word * w)
 		}
 		t.list = append(t.list, n)
 		return

@@ -20,7 +20,7 @@ const minLyndonSegments = 16
 // Begin starts new paths that will have about the given number of segments.
 // The number only selects the method.
 func (w *Walk) Begin(segments int) {
-	w.walk.begin(w.walk.lyndon != nil && segments >= minLyndonSegments)
+	w.walk.begin(w.walk.subset != nil && segments >= minLyndonSegments)
 }
 
 // Advance appends segments to every lane's path. Lane l reads segments+1
@@ -40,12 +40,13 @@ type walk[F Float] struct {
 	dim   int
 	block int // segments per block
 
-	all, lyndon []visit[F]
-	relations   []relationWord
-	unrolled    func(s, z, spill *F, steps int) // for lyndon
-	spill       *F
+	all       []visit[F]
+	subset    []visit[F]                      // for the Lyndon words or, over a Vocabulary, the chosen ones
+	relations []relationWord                  // which recover the others from the Lyndon words
+	unrolled  func(s, z, spill *F, steps int) // for subset
+	spill     *F
 
-	onlyLyndon bool // on this path
+	onlySubset bool // on this path
 	buf        walkBuffers[F]
 }
 
@@ -74,8 +75,10 @@ type node struct {
 
 	// For leaves: the children's coefficients and their first increment.
 	children, child, childZ int
-	// For a subtree: its first word on each level.
-	below [3]int
+	// For a subtree: its first word on each level. A chain has only those words,
+	// and belowZ has their letters.
+	below, belowZ [3]int32
+	chain         bool
 }
 
 // walkBuffers is the assembly's view of a walk.
@@ -98,26 +101,33 @@ func newWalk[F Float](set *kernelSet[F], dim, order int) *walk[F] {
 	if set.solve != nil && order > 1 && (order <= maxLyndonOrder || dim == 1) && size <= maxLyndonLen {
 		var needed []bool
 		needed, w.relations = shuffleRelations(dim, off, set.width)
-		w.lyndon = w.visits(t.nodes(needed))
+		w.subset = w.visits(t.nodes(needed))
 		w.unrolled, w.spill = set.walks[shape{dim, order}], set.newSpill()
 	}
+	w.allocate(size, t.g)
+	return w
+}
+
+func (w *walk[F]) allocate(words int, partialOffsets []int) {
 	w.buf = walkBuffers[F]{
-		s:          AllocOf[F]((size + 1) * set.width), // one spare coefficient takes unwanted writes
-		z:          AllocOf[F](w.block * dim * set.width),
-		g:          t.partials(),
-		zStep:      dim * set.width,
+		s:          AllocOf[F]((words + 1) * w.set.width), // one spare coefficient takes unwanted writes
+		z:          AllocOf[F](w.block * w.dim * w.set.width),
+		g:          w.set.partials(partialOffsets),
+		zStep:      w.dim * w.set.width,
 		reciprocal: reciprocals[F](),
 	}
-	return w
 }
 
 func (w *walk[F]) visits(nodes []node) []visit[F] {
 	list := make([]visit[F], len(nodes))
 	for i, n := range nodes {
 		list[i] = visit[F]{n, w.set.scanFor(n.height)}
-		if n.children > 0 {
+		switch {
+		case n.children > 0:
 			list[i].run = w.set.leaves[n.children-1]
-		} else if n.below[0] > 0 {
+		case n.chain:
+			list[i].run = w.set.chains[n.height]
+		case n.below[0] > 0:
 			list[i].run = w.set.subtrees[shape{w.dim, n.height}]
 		}
 	}
@@ -131,20 +141,20 @@ func walkBlock[F Float](set *kernelSet[F], dim int) int {
 	return min(max(l1/((dim+5)*set.width*sizeOf[F]())&^7, 16), 128)
 }
 
-func (w *walk[F]) begin(onlyLyndon bool) {
-	w.onlyLyndon = onlyLyndon
+func (w *walk[F]) begin(onlySubset bool) {
+	w.onlySubset = onlySubset
 	clear(w.buf.s)
 }
 
 func (w *walk[F]) advance(points []F, stride, segments int) {
 	buf, visits := &w.buf, w.all
-	if w.onlyLyndon {
-		visits = w.lyndon
+	if w.onlySubset {
+		visits = w.subset
 	}
 	for done := 0; done < segments; done += buf.steps {
 		buf.steps = share(segments-done, w.block)
 		w.set.increments(buf.z[:buf.steps*buf.zStep], points[done*w.dim:], stride, w.dim)
-		if w.onlyLyndon && w.unrolled != nil {
+		if w.onlySubset && w.unrolled != nil {
 			w.unrolled(&buf.s[0], &buf.z[0], w.spill, buf.steps)
 			continue
 		}
@@ -155,7 +165,7 @@ func (w *walk[F]) advance(points []F, stride, segments int) {
 }
 
 func (w *walk[F]) finish() []F {
-	if w.onlyLyndon {
+	if w.onlySubset && len(w.relations) > 0 {
 		w.set.solve(w.buf.s, w.relations)
 	}
 	return w.buf.s[:len(w.buf.s)-w.set.width]

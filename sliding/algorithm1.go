@@ -1,6 +1,7 @@
 package sliding
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/sigcast/sigcast/kernel"
@@ -25,11 +26,14 @@ type Algorithm1 struct {
 
 // NewAlgorithm1 returns an Algorithm1 that has seen no points. It recomputes
 // the window from its points every anchorEvery steps, or never if that is 0.
-// Errors are as for [NewUpdater], or for a negative anchorEvery.
+// Errors are as for [NewUpdater], or for chosen words or a negative anchorEvery.
 func NewAlgorithm1(c Config, anchorEvery int) (*Algorithm1, error) {
 	c, err := c.resolve()
 	if err != nil {
 		return nil, err
+	}
+	if c.Words != nil {
+		return nil, errors.New("an Algorithm1 computes whole signatures: use an Updater for chosen words")
 	}
 	if anchorEvery < 0 {
 		return nil, fmt.Errorf("anchoring every %d steps: want 0 or more", anchorEvery)

@@ -17,17 +17,17 @@ type arithmetic interface {
 // planned is the arithmetic of the ring's own plan.
 type planned struct {
 	*kernel.PlanOf[float64]
-	size int // in one lane
+	layout
 }
 
 func (p *planned) Len() int                   { return p.size * p.Lanes() }
 func (p *planned) Append(prefix, z []float64) { p.ExtendRight(prefix, prefix, z) }
 
 func (p *planned) Join(rows, suffix, prefix []float64) {
-	if p.Lanes() == 1 {
+	if p.Lanes() == 1 && p.vocabulary == nil {
 		p.Mul(rows, suffix, prefix)
 	} else {
-		p.MulRows(rows, p.size, suffix, prefix)
+		p.MulRows(rows, p.row, suffix, prefix)
 	}
 }
 
@@ -60,12 +60,12 @@ type workspace struct {
 
 func newWorkspace(c *Config, inLanes bool, block int) *workspace {
 	plan := newPlan[float64](c, inLanes)
-	w := &workspace{&planned{plan, c.Shape.Len()}, plan, block, kernel.Alloc(block * c.Shape.Dim() * plan.Lanes())}
-	if inLanes {
+	w := &workspace{&planned{plan, c.layout}, plan, block, kernel.Alloc(block * c.dim * plan.Lanes())}
+	if inLanes || c.vocabulary != nil {
 		return w
 	}
-	if slider := kernel.NewSlider(c.Kernel, c.Shape.Dim(), c.Shape.Order(), block); slider != nil {
-		w.arithmetic = &sliderArithmetic{slider, kernel.Alloc(c.Shape.Len())}
+	if slider := kernel.NewSlider(c.Kernel, c.dim, c.Shape.Order(), block); slider != nil {
+		w.arithmetic = &sliderArithmetic{slider, kernel.Alloc(c.size)}
 	}
 	return w
 }

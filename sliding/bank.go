@@ -29,7 +29,7 @@ const bankBlock, shortWindow = 16, 128
 // NewBank returns a Bank that has seen no points. Errors are as for
 // [NewUpdater], counting all streams, or for fewer than one stream.
 func NewBank(c Config, streams int) (*Bank, error) {
-	c, err := c.resolve()
+	c, err := c.resolveFor(true)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,7 @@ func NewBank(c Config, streams int) (*Bank, error) {
 		return nil, fmt.Errorf("a bank of %d streams: want 1 to %d", streams, maxState)
 	}
 	b := &Bank{streams: streams, channels: c.channels()}
-	_, b.lanes = kernel.WindowMethod[float64](c.Kernel, c.Shape.Dim(), c.Shape.Order(), false)
+	_, b.lanes = windowMethod[float64](&c, false)
 	groups, block := (streams+b.lanes-1)/b.lanes, blockSize(c.Window, 1, bankBlock)
 	if c.Window < shortWindow {
 		block = blockSize(c.Window, 1, bankBlock/2)
@@ -53,12 +53,12 @@ func NewBank(c Config, streams int) (*Bank, error) {
 	for range groups {
 		b.groups = append(b.groups, newStream(&c, shared))
 	}
-	b.point, b.spare = make([]float64, b.channels*b.lanes), kernel.Alloc(c.Shape.Len()*b.lanes)
+	b.point, b.spare = make([]float64, b.channels*b.lanes), kernel.Alloc(max(c.row, b.channels)*b.lanes)
 	return b, nil
 }
 
 // Len returns the number of values in one stream's signature: Shape.Len(),
-// unless Log is set.
+// unless Log or Words is set.
 func (b *Bank) Len() int { return b.output.len }
 
 // Push adds a point to every stream: stream 0's values, then stream 1's, and so
@@ -88,7 +88,7 @@ func (b *Bank) Signatures(dst []float64) {
 	n := b.lanes * b.output.len
 	for g := range b.groups {
 		rows := dst[g*n : min((g+1)*n, len(dst))]
-		if b.output.log == nil && len(rows) == n {
+		if b.output.plain() && len(rows) == n {
 			b.groups[g].signatures(rows)
 			continue
 		}

@@ -58,3 +58,26 @@ func ExampleBank() {
 	fmt.Println(rows[:3], rows[3:]) // time, change and signed area
 	// Output: [1 1 -0.75] [1 2 0]
 }
+
+func ExampleConfig_words() {
+	words, err := tensor.ParseWords("no-time-first", 2, 2)
+	if err != nil {
+		log.Fatal(err)
+	}
+	u, err := sliding.NewUpdater(sliding.Config{Words: words, Window: 2, Time: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, x := range []float64{9, 10, 12, 14} {
+		u.Push([]float64{x})
+	}
+	row := make([]float64, u.Len())
+	u.Signature(row)
+	for i, v := range row {
+		fmt.Println(words.Label(i), v)
+	}
+	// Output:
+	// (1) 4
+	// (1,0) 2
+	// (1,1) 8
+}

@@ -28,13 +28,18 @@ type cut struct {
 const (
 	minBlock, maxBlock = 16, 512
 	maxGroupLen        = 128 << 10
+	// Over a vocabulary the ring's products use one lane, so they need more rows to share them.
+	minWordBlock, maxWordGroupLen = 64, 1 << 20
 )
 
 // newCut returns an error if a thread's state would be too large.
 func newCut[F kernel.Float](c *Config, offerTiles bool) (*cut, error) {
 	k := &cut{Config: c}
-	k.tiled, k.lanes = kernel.WindowMethod[F](c.Kernel, c.Shape.Dim(), c.Shape.Order(), offerTiles)
-	target := min(max(maxGroupLen/(c.Shape.Len()*k.lanes), minBlock), maxBlock)
+	k.tiled, k.lanes = windowMethod[F](c, offerTiles)
+	target := min(max(maxGroupLen/(c.size*k.lanes), minBlock), maxBlock)
+	if c.vocabulary != nil {
+		target = max(target, min(minWordBlock, maxWordGroupLen/(c.size*k.lanes)))
+	}
 	k.block = blockSize(c.Window, c.Stride, max(target, min(8*c.Stride, c.Window/4)))
 	k.perBlock = k.block / c.Stride
 	k.forward = k.block - c.Stride + 1
@@ -88,8 +93,8 @@ func newScanner[F kernel.Float](k *cut) (*scanner[F], error) {
 	if err != nil {
 		return nil, err
 	}
-	size, flat := k.Shape.Len(), newPlan[F](k.Config, false)
-	s := &scanner[F]{cut: k, output: output, blocks: newBlockRing(flat, size, k.span), rows: kernel.AllocOf[F](k.groupRows() * size)}
+	flat := newPlan[F](k.Config, false)
+	s := &scanner[F]{cut: k, output: output, blocks: newBlockRing(flat, k.size, k.span), rows: kernel.AllocOf[F](k.groupRows() * k.row)}
 	switch {
 	case k.tiled:
 		s.method = newTiler[F](k)
@@ -109,7 +114,7 @@ func (s *scanner[F]) scan(ctx context.Context, j *job[F], first, end int) error 
 	if first >= end {
 		return ctx.Err()
 	}
-	size, start, uncached := s.Shape.Len(), first*s.lanes, len(j.dst) >= minUncachedLen
+	start, uncached := first*s.lanes, len(j.dst) >= minUncachedLen
 	s.blocks.reset(start) // the same place in its group as start-span
 	for b := start - s.span; b < start; b += s.lanes {
 		if err := ctx.Err(); err != nil {
@@ -117,7 +122,7 @@ func (s *scanner[F]) scan(ctx context.Context, j *job[F], first, end int) error 
 		}
 		wholes := s.method.wholes(j.points, b)
 		for l := range min(s.lanes, start-b) {
-			s.blocks.push(wholes[l*size:][:size])
+			s.blocks.push(wholes[l*s.size:][:s.size])
 		}
 	}
 	for g := first; g < end; g++ {
@@ -126,12 +131,12 @@ func (s *scanner[F]) scan(ctx context.Context, j *job[F], first, end int) error 
 		}
 		row := g * s.groupRows()
 		n := min(s.groupRows(), j.rows-row)
-		if j.fn == nil && !uncached && s.Log == 0 && n == s.groupRows() {
-			s.method.rows(j.dst[row*size:], j.points, g*s.lanes, &s.blocks)
+		if j.fn == nil && !uncached && s.output.plain() && n == s.groupRows() {
+			s.method.rows(j.dst[row*s.row:], j.points, g*s.lanes, &s.blocks)
 			continue
 		}
 		s.method.rows(s.rows, j.points, g*s.lanes, &s.blocks)
-		rows := convert(&s.output, s.rows[:n*size])
+		rows := convert(&s.output, s.rows[:n*s.row])
 		switch {
 		case uncached:
 			kernel.CopyUncached(s.Kernel, j.dst[row*s.output.len:][:len(rows)], rows)

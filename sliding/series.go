@@ -35,7 +35,7 @@ func NewSeries(c Config) (*Series, error) {
 
 // NewSeriesOf is [NewSeries] at either precision.
 func NewSeriesOf[F kernel.Float](c Config) (*SeriesOf[F], error) {
-	c, err := c.resolve()
+	c, err := c.resolveFor(true)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (s *SeriesOf[F]) grow(threads int) error {
 	return nil
 }
 
-// Len returns the number of values in a row: Shape.Len(), unless Log is set.
+// Len returns the number of values in a row: Shape.Len(), unless Log or Words is set.
 func (s *SeriesOf[F]) Len() int { return s.scanners[0].output.len }
 
 // Rows returns the number of windows in a series of that many points.

@@ -23,14 +23,14 @@ type stepper[F kernel.Float] struct {
 const runLen = 1 << 10
 
 func newStepper[F kernel.Float](k *cut, plan *kernel.PlanOf[F]) *stepper[F] {
-	s := &stepper[F]{cut: k, plan: plan, size: k.Shape.Len() * k.lanes, run: 1}
+	s := &stepper[F]{cut: k, plan: plan, size: k.size * k.lanes, run: 1}
 	if k.Stride == 1 {
 		s.run = min(max(runLen/s.size, 1), k.perBlock)
 	}
 	increments := max(k.forward, k.backward)
-	s.z, s.padded = kernel.AllocOf[F](increments*k.Shape.Dim()*k.lanes), make([]F, (increments+1)*k.channels()*k.lanes)
+	s.z, s.padded = kernel.AllocOf[F](increments*k.dim*k.lanes), make([]F, (increments+1)*k.channels()*k.lanes)
 	s.prefixes, s.suffixes = kernel.AllocOf[F](k.perBlock*s.size), kernel.AllocOf[F](s.run*s.size)
-	s.running, s.identity, s.perLane = kernel.AllocOf[F](s.size), kernel.AllocOf[F](s.size), kernel.AllocOf[F](s.size+k.Shape.Len())
+	s.running, s.identity, s.perLane = kernel.AllocOf[F](s.size), kernel.AllocOf[F](s.size), kernel.AllocOf[F](s.size+k.size)
 	return s
 }
 
@@ -42,7 +42,7 @@ func (s *stepper[F]) wholes(points []F, b int) []F {
 func (s *stepper[F]) rows(dst, points []F, b int, blocks *blockRing[F]) {
 	s.exchangeBlocks(blocks, s.scanForward(points, b))
 	s.loadIncrements(points, b*s.block, s.backward)
-	row, older := s.Shape.Len(), s.suffixes[:s.size]
+	row, older := s.row, s.suffixes[:s.size]
 	next := s.backward // older has reached this increment
 	for end, n := s.perBlock, 1; end > 0; end, n = end-n, min(s.run, end-n) {
 		first := end - n
@@ -86,7 +86,7 @@ func (s *stepper[F]) exchangeBlocks(blocks *blockRing[F], whole []F) {
 		return
 	}
 	// The blocks go one slot up, and each product lands on the block before.
-	size := s.Shape.Len()
+	size := s.layout.size
 	s.plan.Deinterleave(s.perLane[size:], whole)
 	for l := range s.lanes {
 		blocks.product(s.perLane[l*size:][:size])
@@ -111,6 +111,6 @@ func (s *stepper[F]) loadIncrements(points []F, first, n int) {
 }
 
 func (s *stepper[F]) increments(first, n int) []F {
-	step := s.Shape.Dim() * s.lanes
+	step := s.dim * s.lanes
 	return s.z[first*step:][:n*step]
 }

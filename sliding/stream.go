@@ -20,7 +20,7 @@ type history struct {
 
 func newHistory(c *Config, lanes int) history {
 	return history{
-		backend: c.Kernel, window: c.Window, skip: c.clock() * lanes, step: c.Shape.Dim() * lanes,
+		backend: c.Kernel, window: c.Window, skip: c.clock() * lanes, step: c.dim * lanes,
 		ring: c.newIncrements(c.Window+1, lanes), last: make([]float64, c.channels()*lanes),
 	}
 }
@@ -107,7 +107,7 @@ func newStream(c *Config, w *workspace) stream {
 	s := stream{
 		history: newHistory(c, w.plan.Lanes()), workspace: w,
 		prefix: kernel.Alloc(w.Len()), suffixes: kernel.Alloc(w.block * w.Len()),
-		blocks: newBlockRing(w.plan, c.Shape.Len()*w.plan.Lanes(), c.Window/w.block-1),
+		blocks: newBlockRing(w.plan, c.size*w.plan.Lanes(), c.Window/w.block-1),
 	}
 	s.filled = s.firstFilled()
 	return s

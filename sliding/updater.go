@@ -29,7 +29,7 @@ func NewUpdater(c Config) (*Updater, error) {
 	return u, nil
 }
 
-// Len returns the number of values in a signature: Shape.Len(), unless Log is set.
+// Len returns the number of values in a signature: Shape.Len(), unless Log or Words is set.
 func (u *Updater) Len() int { return u.output.len }
 
 // Push adds a point, which it copies. It panics if the point has the wrong
@@ -44,7 +44,7 @@ func (u *Updater) Ready() bool { return u.s.full() }
 // product. It panics unless u is Ready and dst has length Len.
 func (u *Updater) Signature(dst []float64) {
 	u.output.check(len(dst), 1)
-	if u.output.log == nil {
+	if u.output.plain() {
 		u.s.signatures(dst)
 		return
 	}

@@ -29,10 +29,14 @@ func must[T any](v T, err error) T {
 }
 
 func channels(c sliding.Config) int {
-	if c.Time {
-		return c.Shape.Dim() - 1
+	dim := c.Shape.Dim()
+	if c.Words != nil {
+		dim = c.Words.Dim()
 	}
-	return c.Shape.Dim()
+	if c.Time {
+		return dim - 1
+	}
+	return dim
 }
 
 // recompute returns the signature of the window that starts at a point, from

@@ -107,3 +107,40 @@ func ExampleIntervals() {
 	fmt.Println(shape.Level(sig, 1))
 	// Output: [3 4]
 }
+
+func ExampleCoefficients() {
+	const channels = 50 // whose signature at order 5 would have 319 million words
+	words, err := tensor.ParseWords("(0,49);(49,0);(0,0,0,49,49)", channels, 0)
+	if err != nil {
+		log.Fatal(err)
+	}
+	s, err := tensor.NewSelection(words, tensor.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	path := make([]float64, 3*channels) // 3 along channel 0, then 2 along channel 49
+	path[channels], path[2*channels], path[2*channels+49] = 3, 3, 2
+	values := make([]float64, words.Len())
+	if err := tensor.Coefficients(context.Background(), s, values, path); err != nil {
+		log.Fatal(err)
+	}
+	for i, v := range values {
+		fmt.Printf("%s %.3g\n", words.Label(i), v)
+	}
+	// Output:
+	// (0,49) 6
+	// (49,0) 0
+	// (0,0,0,49,49) 9
+}
+
+func ExampleRaggedSignatures() {
+	shape, _ := tensor.NewShape(2, 2)
+	a, _ := tensor.New(shape, tensor.Options{})
+	strokes := [][]float64{{0, 0, 2, 0}, {0, 0, 1, 0, 1, 1, 0, 1, 0, 0}} // a line and a square
+	sigs := make([]float64, len(strokes)*shape.Len())
+	if err := tensor.RaggedSignatures(context.Background(), a, sigs, strokes); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(sigs[:shape.Len()], sigs[shape.Len():])
+	// Output: [2 0 2 0 0 0] [0 0 0 1 -1 0]
+}

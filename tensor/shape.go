@@ -2,8 +2,6 @@ package tensor
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
 
 	"github.com/sigcast/sigcast/kernel"
 )
@@ -102,14 +100,7 @@ func (s Shape) Index(word ...int) int {
 
 // Label returns the word of coefficient i as text, such as "(0,1,1)".
 // It panics as [Shape.Word] does.
-func (s Shape) Label(i int) string {
-	word := s.Word(i)
-	letters := make([]string, len(word))
-	for j, letter := range word {
-		letters[j] = strconv.Itoa(letter)
-	}
-	return "(" + strings.Join(letters, ",") + ")"
-}
+func (s Shape) Label(i int) string { return wordLabel(s.Word(i)) }
 
 func (s Shape) check(t []float64) { s.checkLen(len(t)) }
 

@@ -17,33 +17,48 @@ type worker[F kernel.Float] struct {
 }
 
 func newWorker[F kernel.Float](shape Shape, b kernel.Backend) *worker[F] {
-	plan := kernel.NewPlanOf[F](b, shape.dim, shape.order, false)
+	return workerFor(shape, kernel.NewPlanOf[F](b, shape.dim, shape.order, false))
+}
+
+func workerFor[F kernel.Float](shape Shape, plan *kernel.PlanOf[F]) *worker[F] {
 	return &worker[F]{shape: shape, plan: plan, paths: kernel.NewPaths(plan), piece: kernel.AllocOf[F](shape.size)}
 }
 
 // A pool makes workers as they are needed, up to the number of threads.
 type pool[F kernel.Float] struct {
-	shape   Shape
-	options Options
-	workers []*worker[F]
+	shape      Shape // of a row of results, which over a vocabulary is the chosen words
+	options    Options
+	vocabulary *kernel.Vocabulary // nil for whole signatures
+	workers    []*worker[F]
+	sorter     sorter
 }
 
-// take returns workers for some jobs, of which there is at least one.
+// take returns workers for some jobs.
 func (p *pool[F]) take(jobs int) []*worker[F] {
 	n := min(jobs, p.options.Threads)
 	for len(p.workers) < n {
-		p.workers = append(p.workers, newWorker[F](p.shape, p.options.Kernel))
+		if p.vocabulary == nil {
+			p.workers = append(p.workers, newWorker[F](p.shape, p.options.Kernel))
+		} else {
+			p.workers = append(p.workers, workerFor(p.shape, kernel.NewWordPlan[F](p.options.Kernel, p.vocabulary, false)))
+		}
 	}
 	return p.workers[:n]
 }
 
 func (p *pool[F]) first() *worker[F] { return p.take(1)[0] }
 
-// parallel runs jobs on the workers, and returns one of their errors.
 func (p *pool[F]) parallel(jobs int, do func(w *worker[F], job int) error) error {
+	return parallel(p.take(jobs), jobs, do)
+}
+
+// parallel runs jobs with a goroutine for each worker, and returns one of their errors.
+func parallel[W any](workers []W, jobs int, do func(w W, job int) error) error {
+	if jobs == 0 {
+		return nil
+	}
 	var next atomic.Int64
 	var wg sync.WaitGroup
-	workers := p.take(jobs)
 	errs := make([]error, len(workers))
 	for i, w := range workers {
 		wg.Go(func() {

@@ -18,7 +18,7 @@ import pysiglib
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Case = dict[str, int | Array | list[str]]
+Case = dict[str, float | Array | list[str] | list[Array]]
 
 SMALL = 1600  # coefficients; shapes up to this size get every kind of case
 LARGE = [(3, 7), (3, 8), (4, 6), (5, 5), (7, 4), (8, 4)]
@@ -111,6 +111,58 @@ def transforms(rng: np.random.Generator) -> Iterator[Case]:
         yield {"dim": dim, "order": order, "path": path, "x": x, "y": y, "want": sig(path, order)}
 
 
+def chosen_words(rng: np.random.Generator) -> Iterator[Case]:
+    """The words in labels, of paths of different lengths in want, and of the windows of one path in x."""
+    for dim, order, count in [(2, 9, 12), (5, 4, 40), (20, 5, 60), (50, 7, 10)]:
+        words = sorted({tuple(int(c) for c in rng.integers(0, dim, rng.integers(1, order + 1))) for _ in range(count)})
+        batch, path, window = [walk(rng, n, dim) for n in (30, 2, 9, 70, 31)], walk(rng, 40, dim), 25
+        cut = np.stack([path[i : i + window + 1] for i in range(len(path) - window)])
+        yield {
+            "dim": dim,
+            "labels": ["({})".format(",".join(map(str, word))) for word in words],
+            "paths": batch,
+            "want": np.array([pysiglib.sig_coef(p, words) for p in batch]),
+            "path": path,
+            "window": window,
+            "x": pysiglib.sig_coef(cut, words),
+        }
+
+
+def ragged(rng: np.random.Generator) -> Iterator[Case]:
+    for dim, order in [(2, 4), (3, 3), (6, 2)]:
+        batch = [walk(rng, int(n), dim) for n in rng.integers(1, 50, 11)]
+        yield {"dim": dim, "order": order, "paths": batch, "want": np.array([sig(p, order) for p in batch])}
+
+
+def kernels(rng: np.random.Generator) -> Iterator[Case]:
+    """The Gram matrix of paths and others, and their MMD. pysiglib's RBF kernel is exp(-|x-y|²/sigma)."""
+    for dim, refinement, bandwidth in [(1, 0, 0.0), (2, 0, 0.0), (3, 2, 0.0), (2, 0, 0.5), (8, 1, 2.0)]:
+        x, y = (np.stack([walk(rng, points, dim) / 4 for _ in range(n)]) for n, points in [(3, 12), (5, 7)])
+        static = pysiglib.RBFKernel(2 * bandwidth**2) if bandwidth else None
+        yield {
+            "dim": dim,
+            "refinement": refinement,
+            "bandwidth": bandwidth,
+            "paths": list(x),
+            "others": list(y),
+            "want": pysiglib.sig_kernel_gram(x, y, dyadic_order=refinement, static_kernel=static),
+            "mmd": float(pysiglib.sig_mmd(x, y, dyadic_order=refinement, static_kernel=static)),
+        }
+
+
+def log_gradients(rng: np.random.Generator) -> Iterator[Case]:
+    """For a batch of three paths, the gradient of x times the log-signatures in the basis that labels names."""
+    for dim, order in [(2, 1), (2, 5), (3, 4), (5, 3)]:
+        for method, basis in enumerate(["expanded", "words", "brackets"]):
+            pysiglib.prepare_log_sig(dim, order, method, device="cpu")
+            batch = np.stack([walk(rng, 9, dim) for _ in range(3)])
+            weights = np.round(rng.normal(size=pysiglib.log_sig(batch, order, method=method).shape), 2)
+            sigs = pysiglib.sig(batch, order)
+            d_sigs = pysiglib.sig_to_log_sig_backprop(sigs, weights, dim, order, method=method)
+            want = pysiglib.sig_backprop(batch, sigs, d_sigs, order)
+            yield {"dim": dim, "order": order, "labels": [basis], "path": batch, "x": weights, "want": want}
+
+
 def write(name: str, cases: Iterator[Case]) -> None:
     text = json.dumps(list(cases), default=lambda a: a.ravel().tolist(), separators=(",", ":"))
     file = Path(__file__).parent / "golden" / f"{name}.json.gz"
@@ -119,7 +171,8 @@ def write(name: str, cases: Iterator[Case]) -> None:
 
 
 def main() -> None:
-    for seed, make in enumerate([paths, products, windows, logarithms, gradients, transforms]):
+    makers = [paths, products, windows, logarithms, gradients, transforms, chosen_words, ragged, kernels, log_gradients]
+    for seed, make in enumerate(makers):
         write(make.__name__, make(np.random.default_rng(seed)))
 
 

@@ -9,6 +9,7 @@ type machine interface {
 
 	// General registers.
 	loadArg(dst reg, arg string)
+	loadAddress(dst reg, variable string) // of package kernel
 	loadWord(dst reg, src mem)
 	loadUint32(dst reg, src mem)
 	copyReg(dst, src reg)

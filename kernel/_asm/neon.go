@@ -40,7 +40,7 @@ func scalar(v vec) string                 { return fmt.Sprint("F", int(v)) }
 func (n *neon) addr(m mem) string {
 	switch {
 	case m.base == "":
-		n.op("MOVD", fmt.Sprintf("$·%s(SB)", m.field), neonScratchReg)
+		n.loadAddress(neonScratchReg, m.field)
 		m.base = neonScratchReg
 	case m.field != "":
 		return fmt.Sprintf("%s(%s)", m.field, m.base)
@@ -62,6 +62,10 @@ func (n *neon) mulReg(dst, src reg)         { n.op("MUL", string(src), string(ds
 func (n *neon) toBytes(r reg)               { n.op("LSL", n.byPrecision("$3", "$2"), string(r)) }
 func (n *neon) jump(label string)           { n.op("B", label) }
 func (n *neon) ret()                        { n.op("RET") }
+
+func (n *neon) loadAddress(dst reg, variable string) {
+	n.op("MOVD", fmt.Sprintf("$·%s(SB)", variable), string(dst))
+}
 
 func (n *neon) addWord(dst reg, src mem) {
 	n.loadWord(neonScratchReg, src)

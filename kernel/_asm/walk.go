@@ -59,6 +59,18 @@ func (l *nodeLoop) pointer(buffer, offset string) reg {
 	return p
 }
 
+// element is entry i of one of the node's arrays.
+func (l *nodeLoop) element(array string, i int) mem {
+	return field(l.n, fmt.Sprintf("(node_%s+%d)", array, 4*i))
+}
+
+// below points p at the node's first descendant k levels down.
+func (l *nodeLoop) below(p reg, k int) mem {
+	l.loadUint32(p, l.element("below", k-1))
+	l.addWord(l.inBytes(p), field(l.w, "walkLayout_s"))
+	return at(p, 0)
+}
+
 // run calls descendants for each segment, before the coefficient changes.
 func (l *nodeLoop) run(descendants func(zStep reg)) {
 	zStep := l.inBytes(l.word(field(l.w, "walkLayout_zStep")))
@@ -175,10 +187,9 @@ func (g *generator) subtree(s shape) {
 	// are summed from zero, which rounds less.
 	increments, p := l.word(field(l.w, "walkLayout_z")), g.reg()
 	eachWord := func(k int, visit func(v vec, m mem)) {
-		g.loadWord(p, mem{base: l.n, field: fmt.Sprintf("(node_below+%d)", 8*(k-1))})
-		g.addWord(g.inBytes(p), field(l.w, "walkLayout_s"))
+		first := l.below(p, k)
 		for w := range s.words(k) {
-			visit(word(k, w), at(p, w*g.bytes()))
+			visit(word(k, w), first.plus(w*g.bytes()))
 		}
 	}
 	for k := 1; k < s.order; k++ {

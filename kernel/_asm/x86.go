@@ -54,6 +54,10 @@ func (x *x86) toBytes(r reg)               { x.op("SHLQ", x.byPrecision("$3", "$
 func (x *x86) addWord(dst reg, src mem)    { x.op("ADDQ", x.addr(src), string(dst)) }
 func (x *x86) jump(label string)           { x.op("JMP", label) }
 
+func (x *x86) loadAddress(dst reg, variable string) {
+	x.op("LEAQ", x.addr(mem{field: variable}), string(dst))
+}
+
 func (x *x86) jumpIfLess(r reg, n int, label string) {
 	x.op("CMPQ", string(r), imm(n))
 	x.op("JLT", label)

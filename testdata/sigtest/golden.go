@@ -18,6 +18,9 @@ type Case struct {
 	Want            []float64
 	Words, Brackets []float64
 	Labels          []string
+	Paths, Others   [][]float64
+	Refinement      int
+	Bandwidth, MMD  float64
 }
 
 // Golden returns the cases of one golden file.

@@ -62,6 +62,21 @@ func Signature(path []float64, dim, order int) []float64 {
 	return out
 }
 
+// Coefficient returns one word of the signature of a row-major path.
+func Coefficient(path []float64, dim int, word []int) float64 {
+	prefixes := make([]float64, len(word)+1) // by length
+	for prefixes[0] = 1; len(path) > dim; path = path[dim:] {
+		for n := len(word); n > 0; n-- {
+			segment := 1.0
+			for cut := n - 1; cut >= 0; cut-- {
+				segment *= (path[dim+word[cut]] - path[word[cut]]) / float64(n-cut)
+				prefixes[n] += prefixes[cut] * segment
+			}
+		}
+	}
+	return prefixes[len(word)]
+}
+
 // WithTime returns the path with a first channel that advances 1/window a step.
 func WithTime(path []float64, dim, window int) []float64 {
 	var out []float64

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -82,6 +83,20 @@ func Walk(r *rand.Rand, points, dim int, step float64) []float64 {
 		x[i] = x[i-dim] + step*x[i]
 	}
 	return x
+}
+
+// Words returns n different words, of lengths from shortest to longest.
+func Words(r *rand.Rand, n, dim, shortest, longest int) (words [][]int) {
+	for len(words) < n {
+		word := make([]int, shortest+r.IntN(longest-shortest+1))
+		for i := range word {
+			word[i] = r.IntN(dim)
+		}
+		if !slices.ContainsFunc(words, func(w []int) bool { return slices.Equal(w, word) }) {
+			words = append(words, word)
+		}
+	}
+	return words
 }
 
 // RelativeError returns |got - want| / |want| in the Euclidean norm: 0 if they
