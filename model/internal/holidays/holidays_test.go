@@ -92,7 +92,7 @@ func TestDaysAndTheirFeasts(t *testing.T) {
 }
 
 func TestYears(t *testing.T) {
-	for code, want := range map[string][2]int{"FR": {1970, 2075}, "ES-MD": {2008, 2075}, "IN": {2001, 2035}, "MU": {1988, 2035}} {
+	for code, want := range map[string][2]int{"FR": {1970, 2075}, "ES-MD": {2008, 2075}, "IN": {2001, 2035}, "MU": {2001, 2035}, "US-CA": {1970, 2035}} {
 		r, _ := Find(code, Second)
 		if first, last := r.Years(); [2]int{first, last} != want {
 			t.Errorf("%s: %d to %d", code, first, last)

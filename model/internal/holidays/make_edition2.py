@@ -23,6 +23,9 @@ VERSION = "0.111"
 YEARS = range(1970, 2076)
 # A holiday that falls in each of these years and later stops has run off the end of the source's calendar.
 PRESENT = range(2026, 2031)
+# The source's Hindu calendar starts in this year, and most countries that have its feasts do not warn of that.
+HINDU_START = 2001
+HINDU_FEASTS = re.compile(r"Diwali|Deepavali|Holi\b|Phagwah|Thaipusam")
 
 # Codes for another region. The source's GB has only what Scotland shares, and so no Easter Monday.
 ALIASES = {"GB": "GB-ENG", "UK": "GB-ENG"}
@@ -134,6 +137,14 @@ def follow_renaming(days: Days) -> Days:
     return {day: latest.get(name, name) for day, name in days.items()}
 
 
+def first_complete(names: dict[dt.date, list[str]], first: int) -> int:
+    starts: dict[str, int] = {}
+    for day, both in sorted(names.items()):
+        for name in filter(HINDU_FEASTS.match, both):
+            starts.setdefault(feast_key(name), day.year)
+    return max(first, HINDU_START) if HINDU_START in starts.values() else first
+
+
 def last_complete(names: dict[dt.date, list[str]], last: int) -> int:
     years = defaultdict(set)
     for day, both in names.items():
@@ -160,7 +171,7 @@ def member(country: str, parts: list[str | None]) -> str:
     keepers: dict[tuple[str, dt.date], list[str]] = defaultdict(list)
     for part in parts:
         names, years = fetch(country, part)
-        spans[years[0], last_complete(names, years[-1])].append(code_of(country, part))
+        spans[first_complete(names, years[0]), last_complete(names, years[-1])].append(code_of(country, part))
         for day, name in identify(names).items():
             keepers[name, day].append(code_of(country, part))
     lines: dict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)

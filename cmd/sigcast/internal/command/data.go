@@ -13,6 +13,7 @@ import (
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/tidy"
 	"github.com/sigcast/sigcast/model"
 	"github.com/sigcast/sigcast/model/calendar"
+	"github.com/sigcast/sigcast/model/fleet"
 )
 
 // dataFlags say which columns to forecast from, and how to read them.
@@ -24,6 +25,7 @@ type dataFlags struct {
 	extras     extraFlags
 	joined     string // what a model keeps of how the extra files were read
 
+	savedFleet   *fleet.File // whose series the files go on with; nil if there is none
 	holidayYears holidayYears
 }
 
@@ -69,7 +71,7 @@ func sameName(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a),
 
 // request asks for the flags' columns from files.
 func (d *dataFlags) request(cmd *cobra.Command, files []string) input.Request {
-	return input.Request{
+	req := input.Request{
 		Files:      files,
 		Stdin:      cancellable(cmd.Context(), cmd.InOrStdin()),
 		Notes:      cmd.ErrOrStderr(),
@@ -79,7 +81,15 @@ func (d *dataFlags) request(cmd *cobra.Command, files []string) input.Request {
 
 		TargetOptional: cmd.Name() == "predict",
 		Alone:          cmd.Flags().Lookup("series") == nil,
+		HasFlag:        func(name string) bool { return cmd.Flags().Lookup(name) != nil },
 	}
+	if saved := d.savedFleet; saved != nil {
+		req.Saved = func(series string) bool {
+			_, err := saved.Model(series)
+			return err == nil
+		}
+	}
+	return req
 }
 
 // series returns the model's view of what was read, on a calendar. It shares the columns.
@@ -141,7 +151,7 @@ func (d *dataFlags) recall(cmd *cobra.Command, info model.Info) error {
 	if err := d.extras.Recall(info.Meta[joinKey]); err != nil {
 		return err
 	}
-	d.covariates = info.Covariates
+	d.covariates, d.holidayYears.ahead = info.Covariates, info.Horizon
 	if info.Kind != model.Paper { // The paper's model has no use for holidays.
 		d.holidays = holidayFlag{Country: info.Meta["holiday_country"], Column: info.Meta["holiday_column"]}
 	}

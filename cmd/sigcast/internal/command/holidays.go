@@ -88,10 +88,14 @@ func (d *dataFlags) withHolidayFile(files []string) []string {
 
 // holidayYears keeps the note for rows in years whose holidays are not known. A
 // fleet's series all share one, and may check at once.
-type holidayYears struct{ note atomic.Value }
+type holidayYears struct {
+	note  atomic.Value
+	ahead int // steps that a saved model forecasts beyond the last actual
+}
 
 func (y *holidayYears) check(cal *calendar.Calendar, in *input.Series) {
-	if known := holiday.YearsOf(cal); !known.Has(in.Clock.Wall(in.Start).Unix()) || !known.Has(in.Clock.Wall(in.Time(in.Len-1)).Unix()) {
+	known, last := holiday.YearsOf(cal), max(in.Len, in.Known()+y.ahead)-1
+	if !known.Has(in.Clock.Wall(in.Start).Unix()) || !known.Has(in.Clock.Wall(in.Time(last)).Unix()) {
 		y.note.Store(known.Note)
 	}
 }

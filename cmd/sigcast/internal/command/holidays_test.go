@@ -80,3 +80,14 @@ func TestYearsWithoutHolidaysGetANote(t *testing.T) {
 		}
 	}
 }
+
+func TestAHorizonBeyondTheHolidaysGetsANote(t *testing.T) {
+	const note = "the holidays of LK are known from 2003 to 2027"
+	for days, want := range map[int]bool{360: false, 364: true} {
+		saved := tempPath(t, "model")
+		fit := succeed(t, daysOff("2027-01-01", days, nil), "fit - --target load --model light --horizon 3d --holidays LK --out", saved)
+		if o := succeed(t, "", "predict", saved); strings.Contains(o.stderr, note) != want || strings.Contains(fit.stderr, note) {
+			t.Errorf("after %d days: %q, then %q", days, fit.stderr, o.stderr)
+		}
+	}
+}

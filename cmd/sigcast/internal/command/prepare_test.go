@@ -152,3 +152,16 @@ func TestPrepareKeepsColumnsOfOneName(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestATargetThatNamesItsZoneIsJoined(t *testing.T) {
+	weather := tempFile(t, "weather.csv", "time_utc,temp\n2023-06-30 23:00,1\n2023-07-01 00:00,2\n2023-07-01 01:00,3\n")
+	o := succeed(t, "Time (GMT/BST),y\n2023-07-01 00:00,7\n2023-07-01 01:00,8\n", "prepare - --target y --covariates temp --join", weather)
+	wantWords(t, o.stdout, "2023-07-01 00:00,7,1\n2023-07-01 01:00,8,2\n")
+	wantWords(t, o.stderr, "Europe/London")
+}
+
+func TestSumsWithoutATargetSayWhatIsAssumed(t *testing.T) {
+	o := succeed(t, "time,kWh,Sun (W/m2),North side\n2023-01-01 00:00,1,100,3\n2023-01-01 00:30,1,100,3\n", "prepare - --step 1h --merge sum")
+	wantWords(t, o.stdout, "00:00,2,100,6\n")
+	wantWords(t, o.stderr, "--merge 'Sun (W/m2)=sum'", "--merge 'North side=mean'")
+}

@@ -178,13 +178,18 @@ func (c *Clock) Instant(t time.Time) (_ time.Time, known bool) {
 	if c.absolute || c.zone == nil {
 		return t, c.absolute
 	}
-	before, after := offsetsAround(t.Unix(), c.zone)
+	return Zone{c.zone}.Instant(t), true
+}
+
+// Instant returns the moment at which the zone's clock shows a reading, which is labelled UTC, as Clock.Instant does.
+func (z Zone) Instant(wall time.Time) time.Time {
+	before, after := offsetsAround(wall.Unix(), z.location)
 	summer, winter := max(before, after), min(before, after)
 	offset := summer
-	if offsetAt(t.Unix()-summer, c.zone) != summer && offsetAt(t.Unix()-winter, c.zone) == winter {
+	if offsetAt(wall.Unix()-summer, z.location) != summer && offsetAt(wall.Unix()-winter, z.location) == winter {
 		offset = winter
 	}
-	return time.Unix(t.Unix()-offset, 0).UTC(), true
+	return time.Unix(wall.Unix()-offset, 0).UTC()
 }
 
 func offsetAt(unix int64, zone *time.Location) int64 {

@@ -27,9 +27,10 @@ type Fleet struct {
 	job     *job
 	copies  Copies
 	index   map[string]int32
-	entries []entry // in order of first appearance
-	budget  int64   // of rows held at once
-	spill   *spill  // nil unless there are more
+	former  map[int]string // by entry, the name to hand it out under, where that is not its own
+	entries []entry        // in order of first appearance
+	budget  int64          // of rows held at once
+	spill   *spill         // nil unless there are more
 
 	mu          sync.Mutex
 	fileNotes   notes
@@ -52,7 +53,7 @@ func OpenFleet(ctx context.Context, opt Options, req Request, column string) (*F
 }
 
 func openFleet(ctx context.Context, j *job) (*Fleet, error) {
-	f := &Fleet{job: j, index: map[string]int32{}, budget: heldBytes / int64(24+8*len(j.names))}
+	f := &Fleet{job: j, index: map[string]int32{}, former: map[int]string{}, budget: heldBytes / int64(24+8*len(j.names))}
 	if j.req.Copies == nil {
 		j.req.Copies = &f.copies
 	}
@@ -81,6 +82,7 @@ func (f *Fleet) skim(s *scanner, row *int64) error {
 			}
 			f.entries = append(f.entries, entry{name: string(name[:min(len(name), maxSeriesName+1)]), first: *row})
 			f.index[f.entries[id].name] = int32(id)
+			f.findFormerName(s, id)
 		}
 		f.entries[id].rows++
 		f.entries[id].last = *row
@@ -89,6 +91,15 @@ func (f *Fleet) skim(s *scanner, row *int64) error {
 		}
 	}
 	return s.err
+}
+
+// findFormerName follows Request.Saved.
+func (f *Fleet) findFormerName(s *scanner, id int) {
+	if saved, name := s.req.Saved, f.entries[id].name; saved != nil {
+		if former := s.table.FormerText(s.name, name); former != name && saved(former) && !saved(name) {
+			f.former[id] = former
+		}
+	}
 }
 
 // skimKnown counts the next rows of the batch, for as long as each is plainly of the

@@ -52,12 +52,19 @@ type Request struct {
 	Threads    int           // how many cores may parse the rows; 0 means 1
 
 	TargetOptional bool // a file may lack the target's column, which is then empty
-	Alone          bool // the command has no --series to advise
+	Alone          bool // rows for one time are more likely those of stations than of series
 	Joined         bool // the columns are covariates of another file's target, and their times may be irregular
 
 	// Offset, if not nil, stands in for a zone: it returns that of a saved model's
 	// local clock at a time, given in the location that it was written in.
 	Offset func(time.Time) (time.Duration, error)
+
+	// HasFlag, if not nil, reports whether the command has a flag that advice may name.
+	HasFlag func(name string) bool
+
+	// Saved, if not nil, reports whether a saved fleet has a series. One that it has only
+	// under the name that the first release read from a Parquet file is given that name.
+	Saved func(series string) bool
 
 	// ForecastFrom, if not nil, returns the first time that will be forecast.
 	// A covariate's gap that is still open then, or opens later, keeps the last
@@ -65,6 +72,8 @@ type Request struct {
 	// series that it is given has its gaps still empty.
 	ForecastFrom func(*Series) time.Time
 }
+
+func (r *Request) offers(flag string) bool { return r.HasFlag != nil && r.HasFlag(flag) }
 
 // columns lists the target, the covariates and the holiday column, in that order.
 func (r *Request) columns() []string {

@@ -88,11 +88,11 @@ func (o *Options) merge() merging {
 // energy or a rainfall, builds up over time. Only amounts can be summed.
 var (
 	stateWords = strings.Fields("temp temperature temperatur temperatura tmp tmin tmax tavg dew dewpoint humidity rh pressure speed direction " +
-		"cloud cloudcover cover depth price cost tariff rate per ratio probability voltage frequency holiday flag")
+		"cloud cloudcover cover depth price cost tariff rate per ratio probability voltage frequency holiday flag irradiance ghi dni dhi gust")
 	amountWords = strings.Fields("wh kwh mwh gwh kvarh energy energie rain rainfall precip precipitation prcp snowfall " +
 		"consumption usage volume count sales")
 	amountUnit = regexp.MustCompile(`^(?:[kmgt]?(?:wh|vah|varh|j)|mm|in|l|gal|k?g|t|m3|ft3|ccf|mcf|therms?|(?:k|mm)?btu)(?:/c?m2)?$`)
-	stateUnit  = regexp.MustCompile(`^(?:[cfk%]|[hk]?pa|bar|mb|mph|kn|k?v|k?m/[hs])$`)
+	stateUnit  = regexp.MustCompile(`^(?:[cfk%]|[hk]?pa|bar|mb|mph|kn|k?v|k?m/[hs]|k?w/m2)$`)
 )
 
 // isAmount reports whether --merge sum sums a column, to judge by its header and
@@ -147,8 +147,12 @@ func (r *records) mergings(how merging) ([]merging, error) {
 	}
 	hows, err := r.job.mergings(how, headers)
 	for k, own := range hows {
-		if how == mergeSum && own == mergeMean && cell.Matches(r.opt.Merge.Columns(), r.names[k]) == nil {
-			r.notes.remark("%q is averaged, as it does not look like an amount; --merge %s=sum as well would sum it", r.names[k], r.names[k])
+		switch name := r.names[k]; {
+		case how != mergeSum || cell.Matches(r.opt.Merge.Columns(), name) != nil:
+		case own == mergeMean:
+			r.notes.remark("%q is averaged, as it does not look like an amount; --merge %s as well would sum it", name, typed(name+"=sum"))
+		case own == mergeSum && r.req.Target == "" && !isAmount(cmp.Or(headers[name], name), "", false):
+			r.notes.remark("%q is summed; if it is not an amount, --merge %s as well averages it", name, typed(name+"=mean"))
 		}
 	}
 	return hows, err

@@ -169,3 +169,57 @@ func TestZoneName(t *testing.T) {
 		}
 	}
 }
+
+func TestSeriesKeepTheNamesOfTheFirstRelease(t *testing.T) {
+	type keyed struct {
+		Whole  int64    `parquet:"whole,decimal(0:18)"`
+		Scaled int32    `parquet:"scaled,decimal(3:9)"`
+		UUID   [16]byte `parquet:"uuid,uuid"`
+		Day    string   `parquet:"day"`
+	}
+	path := tempFile(t, string(parquetOf(t, 3, func(i int) keyed {
+		return keyed{[]int64{1230, 0, 7}[i], []int32{-50, 1200000, 7}[i], [16]byte([]byte(fmt.Sprintf("raw bytes of a%d ", i))), "2020-01-01"}
+	})))
+	for _, c := range []struct {
+		column      string
+		saved, want []string
+	}{
+		{"whole", []string{"1230e0", "0e0", "7", "7e0"}, []string{"1230e0", "0e0", "7"}},
+		{"scaled", []string{"-50e-3", "1200000e-3"}, []string{"-50e-3", "1200000e-3", "0.007"}},
+		{"uuid", []string{"raw bytes of a0", "raw bytes of a1"}, []string{"raw bytes of a0", "raw bytes of a1", "72617720-6279-7465-7320-6f6620613220"}},
+	} {
+		req := Request{Files: []string{path}, Notes: io.Discard, Saved: func(name string) bool { return slices.Contains(c.saved, name) }}
+		f, err := OpenFleet(t.Context(), Options{Time: "day"}, req, c.column)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got []string
+		for m, err := range f.All(t.Context()) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			got = append(got, m.Name)
+		}
+		if f.Close(); !slices.Equal(got, c.want) {
+			t.Errorf("%s: %q, want %q", c.column, got, c.want)
+		}
+	}
+}
+
+func TestFormerTextOfTimes(t *testing.T) {
+	const zoned = "2020-01-13T12:00:00+01:00"
+	for name, want := range map[string][2]string{
+		"int96_spark": {"2020-01-13T11:00:00Z", "2020-01-13T11:00:00"}, "polars": {zoned, "2020-01-13T11:00:00Z"}, "int96_zoned": {zoned, zoned},
+	} {
+		path := "testdata/" + name + ".parquet"
+		err := table.Each(t.Context(), table.File{Name: path, Path: path}, table.Hints{}, func(file *table.Table) error {
+			if got := file.FormerText(0, want[0]); got != want[1] {
+				t.Errorf("%s: %s, want %s", name, got, want[1])
+			}
+			return nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+}

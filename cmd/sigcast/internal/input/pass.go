@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -195,7 +196,7 @@ func (p *pass) handOut(row int64) error {
 		if r.dates.others = p.orders; p.orders&r.dates.orders != 0 {
 			p.orders &= r.dates.orders
 		}
-		if !p.yield(&Member{Name: p.entries[p.next].name, Index: p.yielded, fleet: p.Fleet, records: r}, nil) {
+		if !p.yield(&Member{Name: cmp.Or(p.former[p.next], p.entries[p.next].name), Index: p.yielded, fleet: p.Fleet, records: r}, nil) {
 			return errStopped
 		}
 		p.yielded++

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -33,27 +34,30 @@ func (s *scanner) followHeaders() bool {
 	return true
 }
 
-// isHeader reports whether the current row is all words, and either names a time or comes after a blank line.
+// isHeader reports whether the current row is of names: it has that of a time above the
+// times, or else it is all words, and either names a time or comes after a blank line.
 func (s *scanner) isHeader() bool {
-	words := 0
-	for _, text := range s.row.Cells {
-		text = cell.Trim(text)
-		if len(text) == 0 {
-			continue
-		}
-		if text[0]-'0' <= 9 || text[0] == '#' {
-			return false
-		}
-		if _, notation := cell.Number(text); notation != cell.Invalid {
-			return false
-		}
-		words++
-	}
 	namesTime := func(text []byte) bool {
 		name := string(cell.Trim(text))
-		return name != "" && name == s.timeNames[0] || timeliness(name) > 1 && isTimeName(name)
+		return name != "" && name == s.timeNames[0] || timeliness(name) > 1 && isTimeName(name) && name[0]-'0' > 9
 	}
-	return words >= 2 && s.table.Kind != table.Parquet && (s.gap == s.row.Line-1 && words >= s.width || slices.ContainsFunc(s.row.Cells, namesTime))
+	filled, words := 0, 0
+	for i, text := range s.row.Cells {
+		if text = cell.Trim(text); len(text) == 0 {
+			continue
+		}
+		_, notation := cell.Number(text)
+		_, dated := cell.Time(text, 0)
+		mistyped := text[0]-'0' <= 9 && (i == 0 || slices.Contains(s.times.date, i)) // Elsewhere a name may start so, as 2m does.
+		filled, words = filled+1, words+count(notation == cell.Invalid && !dated && !mistyped && text[0] != '#')
+	}
+	switch {
+	case words < 2 || s.table.Kind == table.Parquet:
+		return false
+	case words < filled:
+		return namesTime(s.row.Cell(s.times.date[0])) && !bytes.HasPrefix(cell.Trim(s.row.Cell(0)), []byte("#"))
+	}
+	return s.gap == s.row.Line-1 && words >= s.width || slices.ContainsFunc(s.row.Cells, namesTime)
 }
 
 // changeTable takes the current row for the header of those that follow. They go

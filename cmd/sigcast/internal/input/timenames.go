@@ -12,7 +12,7 @@ import (
 // Words in the names of columns, folded.
 var (
 	clockWords = strings.Fields("time hour hours hr he hhmm heure heures zeit uhrzeit stunde hora ora uur tijd tid")
-	timeWords  = append(strings.Fields("timestamp datetime date day ds dt ts t epoch unix stamp period interval mtu "+
+	timeWords  = append(strings.Fields("timestamp datetime date day ds dt ts t epoch unix yyyymmdd stamp period interval mtu "+
 		"horodate horodatage jour datum tag zeitstempel fecha data dato settlementdate"), clockWords...)
 	startWords = strings.Fields("start begin beginning from debut anfang beginn von")
 	endWords   = strings.Fields("end ending to until fin ende bis")

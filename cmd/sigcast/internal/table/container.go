@@ -207,7 +207,7 @@ func (o opener) table(at origin, open func(*Table) error) error {
 	if err := open(t); err != nil {
 		return err
 	}
-	t.addPartition(at.partition)
+	t.addPartition(t.withFileLabel(at.partition, &o.hints))
 	if len(t.Header) > MaxColumns {
 		return fmt.Errorf("%s has %d columns, and the limit is %d", t.Name, len(t.Header), MaxColumns)
 	}

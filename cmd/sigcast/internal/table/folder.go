@@ -167,6 +167,20 @@ func labels(folders string) (all []label) {
 	return all
 }
 
+// FileColumn is the name of a column that any file has if it is asked for: its own name, without extensions.
+const FileColumn = "file"
+
+var extensions = regexp.MustCompile(`(?i)(\.(csv|tsv|txt|dat|parquet|pq|xlsx|gz|bz2|zip))+$`)
+
+// withFileLabel adds FileColumn to a table's labels, if the hints ask for it and nothing else answers.
+func (t *Table) withFileLabel(partition []label, hints *Hints) []label {
+	if !hints.asksFor(FileColumn) || cell.Matches(t.Header, FileColumn) != nil {
+		return partition
+	}
+	name := extensions.ReplaceAllString(path.Base(filepath.ToSlash(t.Name)), "")
+	return slices.Insert(slices.Clone(partition), 0, label{FileColumn, name}) // A folder's label overrides it.
+}
+
 // addPartition adds the labels that the file itself lacks, after its last named column.
 func (t *Table) addPartition(partition []label) {
 	t.partitionAt = len(t.Header)

@@ -195,3 +195,9 @@ func (n *nem12Rows) qualifyDay() error {
 		}
 	}
 }
+
+// IsNEM12 reports whether the table is the intervals of a NEM12 file.
+func (t *Table) IsNEM12() bool {
+	_, ok := t.rows.(*nem12Rows)
+	return ok
+}

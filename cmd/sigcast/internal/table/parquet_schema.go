@@ -2,6 +2,7 @@ package table
 
 import (
 	"encoding/json"
+	"maps"
 	"strings"
 	"time"
 
@@ -21,7 +22,8 @@ type annotation struct {
 
 // converters returns one for each of a file's top-level columns.
 func converters(file *parquet.File) (all []converter) {
-	noted := frameColumns(file)
+	fromPandas := pandasColumns(file)
+	noted := withArrowColumns(fromPandas, file)
 	var leaves []format.SchemaElement
 	for _, e := range file.Metadata().Schema[1:] {
 		if e.NumChildren.V == 0 {
@@ -42,13 +44,15 @@ func converters(file *parquet.File) (all []converter) {
 			a.int96 = a.zone
 		}
 		_, a.float16 = leaves[column.Index()].LogicalType.Value.(*format.Float16Type)
-		all = append(all, newConverter(column.Type(), a))
+		c := newConverter(column.Type(), a)
+		c.pandasZone = fromPandas[column.Name()].Zone != ""
+		all = append(all, c)
 	}
 	return all
 }
 
-// frameColumns returns what pandas and Arrow noted of the columns, by name.
-func frameColumns(file *parquet.File) map[string]arrow.Field {
+// pandasColumns returns what pandas noted of the columns, by name.
+func pandasColumns(file *parquet.File) map[string]arrow.Field {
 	var pandas struct {
 		Columns []struct {
 			Name     string `json:"field_name"`
@@ -66,7 +70,13 @@ func frameColumns(file *parquet.File) map[string]arrow.Field {
 		}
 		fields[c.Name] = field
 	}
-	text, _ = file.Lookup(arrow.SchemaKey)
+	return fields
+}
+
+// withArrowColumns returns what was noted, with what Arrow's schema says in its place.
+func withArrowColumns(noted map[string]arrow.Field, file *parquet.File) map[string]arrow.Field {
+	fields := maps.Clone(noted)
+	text, _ := file.Lookup(arrow.SchemaKey)
 	for _, field := range arrow.DecodeSchema(text) {
 		if field.Zone != "" || field.Period != "" {
 			fields[field.Name] = field

@@ -40,6 +40,8 @@ type converter struct {
 	zone      *time.Location        // of a timestamp; nil for a wall clock
 	start     func(int64) time.Time // of a period
 	scratch   []byte
+
+	pandasZone bool // pandas noted the zone
 }
 
 func newConverter(typ parquet.Type, a annotation) converter {

@@ -3,6 +3,7 @@ package tidy
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
@@ -54,7 +55,8 @@ func (p *Plan) conversion(grid *input.Series, src *source, s scale) (c conversio
 		c.remark = fmt.Sprintf("its times are taken to be those of %s, as it says; --%s-zone names another", s.named, src.flag)
 	}
 	c.to, c.own = grid.Clock.Wall, grid.Clock.Absolute() && given.Location() == nil
-	switch _, placed := grid.Clock.Instant(grid.Start); {
+	_, placed := grid.Clock.Instant(grid.Start)
+	switch {
 	case s.daily:
 		return c, nil
 	case !s.absolute && zone == nil:
@@ -67,12 +69,20 @@ func (p *Plan) conversion(grid *input.Series, src *source, s scale) (c conversio
 		return c, nil
 	case !s.absolute && zone.String() == given.String():
 		return c, nil
-	case !placed:
+	case !placed && local.Location() == nil:
 		return c, fmt.Errorf("the target's times have no offset, so they cannot be matched with those of %s: name their zone with --zone", src)
+	case !placed:
+		own := fmt.Sprintf("the target's times are taken to be those of %s, as its file says; --zone names another", local)
+		c.remark = strings.TrimPrefix(c.remark+"; and "+own, "; and ")
 	}
 	c.own = false
 	c.to = func(t time.Time) time.Time {
-		if t, _ = grid.Clock.Instant(t); s.absolute {
+		if placed {
+			t, _ = grid.Clock.Instant(t)
+		} else {
+			t = local.Instant(t)
+		}
+		if s.absolute {
 			return t
 		}
 		_, offset := t.In(zone).Zone()

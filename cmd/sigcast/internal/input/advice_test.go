@@ -1,0 +1,56 @@
+package input
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestAdviceOnRowsForOneTime(t *testing.T) {
+	quarters := "date,hour,n,y\n"
+	for i := range 96 {
+		quarters += fmt.Sprintf("2025-10-13,%d,%d,%d\n", i/4+1, i+1, i%7)
+	}
+	day := func(value string) string { return "300,20230113," + strings.Repeat(value+",", 48) + "A,,,,\n" }
+	channels := "200,NMI1,E1B1,1,E1,N1,M1,kWh,30,\n" + day("1") + "200,NMI1,E1B1,2,B1,N1,M1,kWh,30,\n" + day("2")
+	check(t, map[string]reading{
+		"periods beside hours": {text: quarters, words: says("--time date,n")},
+		"channels":             {text: channels, words: says("--where channel=E1", "--series nmi")},
+		"a few rows of another site": {
+			text:  "site,time,y\na,2020-01-01,1\na,2020-01-02,1\na,2020-01-03,1\na,2020-01-04,1\na,2020-01-05,1\na,2020-01-05,2\n",
+			words: says(`if they differ in "site"`, "if they are of one series, --merge"),
+		},
+	})
+}
+
+func TestAFileForEachSeries(t *testing.T) {
+	dir := t.TempDir()
+	for name, y := range map[string]int{"north.1.csv": 1, "south.CSV": 5} {
+		if err := os.WriteFile(filepath.Join(dir, name), fmt.Appendf(nil, "time,y\n2020-01-01,%d\n2020-01-02,%d\n", y, y+1), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	req := Request{Files: []string{dir}, Notes: io.Discard, Target: "y"}
+	_, err := Read(t.Context(), Options{}, req)
+	wantWords(t, fmt.Sprint(err), "--series file")
+	got := describeFleet(t, newJob(Options{}, req, "file"), 0)
+	wantWords(t, got[0], "north.12020-01-01", "[1 2]")
+	wantWords(t, got[1], "south2020-01-01", "[5 6]")
+}
+
+func TestASecondHeaderWithDigits(t *testing.T) {
+	const want = "2023-01-13 00:00 1h0m0s [1 2]"
+	check(t, map[string]reading{
+		"in a name": {
+			text: "time,y\n2023-01-13 00:00,1\n2023-01-13 01:00,2\ntime,10m wind\n2023-01-13 02:00,99\n",
+			want: want, words: says("header of another table: 1"),
+		},
+		"in a column of their own": {
+			text: "I,LOAD,5,WHEN,y\nD,LOAD,5,2023-01-13 00:00,1\nD,LOAD,5,2023-01-13 01:00,2\nI,PRICE,4,WHEN,RRP\nD,PRICE,4,2023-01-13 02:00,99\n",
+			want: want, words: says("header of another table: 1"),
+		},
+	})
+}
