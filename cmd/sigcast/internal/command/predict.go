@@ -20,8 +20,8 @@ import (
 
 type predictFlags struct {
 	servingFlags
-	origin input.Date
-	out    string
+	origin, now input.Date
+	out         string
 }
 
 func newPredict() *cobra.Command {
@@ -48,6 +48,7 @@ new. Running it twice does no harm.`,
 	flags := cmd.Flags()
 	flags.StringVar(&p.out, "out", output.Stdout, "write the forecasts to this .csv, .tsv or .parquet `file`")
 	flags.Var(&p.origin, "origin", "with a horizon: forecast from this time (default: the newest actual)")
+	flags.Var(&p.now, "now", "with a horizon: the time that a silent meter keeps up with (default: the newest actual of half the fleet)")
 	p.add(cmd)
 	p.data.read.AddFlags(flags)
 	p.data.extras.addJoin(cmd)
@@ -142,7 +143,7 @@ func (r *prediction) all() error {
 		read = func(adjust func(*input.Request)) (*input.Series, error) {
 			req := r.plan.Request
 			adjust(&req)
-			return input.Read(r.cmd.Context(), r.plan.Options, req)
+			return input.Read(r.cmd.Context(), r.plan.Options.WithRegister(req.Reading), req)
 		}
 	}
 	return r.one(alone(r.cmd, r.out), &subject{read: read})
@@ -172,21 +173,25 @@ func (r *prediction) allOfFleet() error {
 	return cmp.Or(run.table.commit(), run.outcome())
 }
 
-// expected returns the series that are forecast even if the files have no row of
-// theirs: all if there are no files, and else those that have had rows in earlier runs.
+// hasDelivery reports whether this run brings the day's rows, so that a series without any is silent. With --now there
+// may be none at all.
+func (r *prediction) hasDelivery() bool { return len(r.files) > 0 || r.now.String() != "" }
+
+// expected returns the series that are forecast even if the files have no row of theirs: those that have had rows in
+// earlier runs, or all if there are no files and no such series.
 func (r *prediction) expected() (map[string]bool, error) {
 	names := map[string]bool{}
-	switch {
-	case len(r.files) == 0:
+	if r.server != nil && r.models.info.Horizon > 0 && r.hasDelivery() {
+		for series := range r.server.All() {
+			names[series.Name()] = true
+		}
+	}
+	if len(r.files) == 0 && len(names) == 0 {
 		for name, err := range r.models.fleet.Names() {
 			if err != nil {
 				return nil, err
 			}
 			names[name] = true
-		}
-	case r.server != nil && r.models.info.Horizon > 0:
-		for series := range r.server.All() {
-			names[series.Name()] = true
 		}
 	}
 	return names, nil

@@ -45,7 +45,12 @@ func (r *prediction) read(to destination, s *subject) error {
 	if err != nil {
 		return err
 	}
-	in, err := r.ownRows(s, func(req *input.Request) { continueModel(req, s.model, cal) })
+	in, err := r.ownRows(s, func(req *input.Request) {
+		continueModel(req, s.model, cal)
+		if s.served != nil && s.served.Extra != nil {
+			req.Reading = req.Reading.After(s.served.Extra)
+		}
+	})
 	if err != nil {
 		return err
 	}
@@ -80,12 +85,15 @@ func (r *prediction) ownRows(s *subject, adjust func(*input.Request)) (*input.Se
 	if s.read != nil {
 		return s.read(adjust)
 	}
-	last := s.latest()
-	if behind := s.now.Sub(last); behind >= span.Day {
+	req, last := r.plan.Request, s.latest()
+	adjust(&req)
+	now, err := input.NoRows(r.plan.Options, req, last).Clock.Time(r.now)
+	if err != nil {
+		return nil, usagef("--now: %w", err)
+	}
+	if behind := cmp.Or(now, s.now).Sub(last); behind >= span.Day {
 		last = last.Add(behind - behind%s.info.Step)
 	}
-	req := r.plan.Request
-	adjust(&req)
 	return input.NoRows(r.plan.Options, req, last.Add(s.info.Step)), nil
 }
 
@@ -145,7 +153,7 @@ func (r *prediction) fromOrigin(to destination, s *subject) error {
 		return err
 	}
 	// The model may have the covariates' forecasts from an earlier run. A silent meter does without.
-	leads, silent := len(outlook.Value), s.read == nil && len(r.files) > 0
+	leads, silent := len(outlook.Value), s.read == nil && r.hasDelivery()
 	if err := checkFuture(s.table, r.data.covariates, outlook.Origin, leads, to.notes); err != nil && outlook.Guessed == leads && !silent {
 		return err
 	}

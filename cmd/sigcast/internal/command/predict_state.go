@@ -110,6 +110,7 @@ func (r *prediction) teach(to destination, s *subject, end int) error {
 			f.issue(issue, s.served.Latest())
 		}
 	}
+	s.served.Extra = f.SaveRegister(s.served.Extra, s.served.Latest())
 	if f.tooOld > 0 {
 		writeNote(to, "%d actuals are too old to change anything: the state has gone past them", f.tooOld)
 	}

@@ -68,7 +68,7 @@ func (s *servingFlags) open(cmd *cobra.Command, path string) (m *savedModels, er
 		m.info = m.single.Info()
 		err = s.data.recallModel(cmd, m.single)
 	}
-	for _, flag := range []string{"horizon", "quantiles", "revise", "every", "origin"} {
+	for _, flag := range []string{"horizon", "quantiles", "revise", "every", "origin", "now"} {
 		if err == nil && m.info.Horizon == 0 && cmd.Flags().Changed(flag) {
 			err = usagef("--%s needs a model with a horizon, and %s has a fixed delay: fit it with --horizon", flag, path)
 		}

@@ -181,6 +181,11 @@ func TestASilentMeterOfAFleet(t *testing.T) {
 	if again := succeed(t, "", "predict", path, "--state", state); lastOrigins(again.stdout) != len(meters) {
 		t.Errorf("predict with no file: %d series reach the last origin", lastOrigins(again.stdout))
 	}
+	allSilent := succeed(t, "", "predict", path, "--state", state, "--now", "2021-03-27T23:30")
+	if n := strings.Count(allSilent.stdout, ",2021-03-27T23:00:00,2021-03-28T00:00:00,"); n != len(meters) {
+		t.Errorf("predict --now: %d series keep up with it", n)
+	}
+	sigcast(t, "", "predict", path, "--now", "2021-03-27T23:00Z").wantError(t, statusUsage, "--now", "offset")
 }
 
 func TestASilentMeterAtAFixedDelayIsNamed(t *testing.T) {
