@@ -14,8 +14,8 @@ import (
 	"github.com/sigcast/sigcast/model/fleet/internal/archive"
 )
 
-// A checkpoint is an archive with a record for each series that has been used. Its head is the models' identity
-// and the caller's position, as a uint64.
+// A checkpoint is an archive with a record for each series that has been used. Its head is the models' identity,
+// the caller's position as a uint64, and any bookmark.
 var checkpointFile = archive.Kind{Name: "checkpoint", Magic: "SIGCASTC"}
 
 // ErrOtherModel is ReadCheckpoint's error for the checkpoint of another fleet or model, as after a new fit of every series.
@@ -42,7 +42,8 @@ func (s *Server) WriteCheckpoint(w io.Writer, position uint64) (err error) {
 	if err := s.writeGroups(a); err != nil {
 		return err
 	}
-	return a.Finish(binary.LittleEndian.AppendUint64(slices.Clone(s.identity[:]), position))
+	head := binary.LittleEndian.AppendUint64(slices.Clone(s.identity[:]), position)
+	return a.Finish(append(head, s.Bookmark...))
 }
 
 // ReadCheckpoint replaces all the server's series by those of a checkpoint of the given size, and returns its
@@ -55,7 +56,8 @@ func (s *Server) ReadCheckpoint(ctx context.Context, r io.ReaderAt, size int64) 
 	if err != nil {
 		return 0, err
 	}
-	if len(a.Head) != len(s.identity)+binary.Size(position) {
+	bookmarkAt := len(s.identity) + binary.Size(position)
+	if len(a.Head) < bookmarkAt {
 		return 0, ErrOtherModel
 	}
 	if err := s.readGroups(a); err != nil {
@@ -104,6 +106,7 @@ func (s *Server) ReadCheckpoint(ctx context.Context, r io.ReaderAt, size int64) 
 	for _, series := range all {
 		s.enrol(series)
 	}
+	s.Bookmark = slices.Clone(a.Head[bookmarkAt:])
 	return binary.LittleEndian.Uint64(a.Head[len(s.identity):]), nil
 }
 

@@ -58,6 +58,9 @@ type Options struct {
 // A Server forecasts the rows of a fleet's series. Its methods are for one goroutine at a time and, but for Series,
 // only while no series is in use. Different series may take rows at the same time.
 type Server struct {
+	// Bookmark is the caller's note of where its feed stands, such as a broker's offset. Checkpoints save and restore it.
+	Bookmark []byte
+
 	options    Options
 	covariates []string
 	horizons   bool              // the models have them

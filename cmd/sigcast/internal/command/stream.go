@@ -11,6 +11,7 @@ import (
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/holiday"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/live"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/output"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/span"
 )
 
@@ -23,7 +24,8 @@ type streamFlags struct {
 	format          string
 	checkpointEvery time.Duration
 	every, patience span.Span
-	strict          bool
+	strict, relay   bool
+	metrics         string
 }
 
 func newStream() *cobra.Command {
@@ -60,6 +62,8 @@ checkpoint ends; replaying earlier rows does no harm.`,
 	s.add(cmd)
 	flags.DurationVar(&s.checkpointEvery, "checkpoint-every", 30*time.Second, "longest that a row waits for a checkpoint; 0 writes one as often as possible")
 	flags.BoolVar(&s.strict, "strict", false, "end with status 1 if any row was refused, other than in a replay")
+	flags.StringVar(&s.metrics, "metrics", "", "keep the stream's health in this `file`, in Prometheus' text format")
+	flags.BoolVar(&s.relay, "relay", false, "for a program such as sigcast-kafka: it orders the checkpoints, by lines that start with @")
 	flags.StringVar(&s.format, "format", "", "`format` of the forecasts: csv or jsonl (default: that of the input)")
 	flags.Var(&s.every, "every", "with a horizon: from one origin to the next, counting from the end of the fit (default 1d)")
 	flags.Var(&s.patience, "patience", "how much later than usual actuals may be before their meter counts as silent (default 1d)")
@@ -82,8 +86,24 @@ func (s *streamFlags) check(cmd *cobra.Command, path string) error {
 		return usagef("--checkpoint-every cannot be negative")
 	case s.state == "" && cmd.Flags().Changed("checkpoint-every"):
 		return usagef("--checkpoint-every needs --state")
+	case s.relay && s.state == "":
+		return usagef("--relay needs --state")
+	case s.relay && (format == live.CSV || cmd.Flags().Changed("checkpoint-every")):
+		return usagef("with --relay the forecasts are JSON Lines and the relay orders the checkpoints: leave out --format and --checkpoint-every")
+	case s.metrics == output.Stdout || s.metrics == "" && cmd.Flags().Changed("metrics"):
+		return usagef("--metrics needs the name of a file")
 	}
-	return s.servingFlags.check(cmd, []string{path})
+	if err := s.servingFlags.check(cmd, []string{path}); err != nil {
+		return err
+	}
+	var state, lock string
+	if s.state != "" {
+		state, lock = live.StateFiles(s.state)
+	}
+	if err := output.Distinct([]string{path, input.Stdin}, state, lock, s.metrics); err != nil {
+		return usagef("--metrics: %w", err)
+	}
+	return nil
 }
 
 func (s *streamFlags) run(cmd *cobra.Command, args []string) error {
@@ -115,5 +135,6 @@ func (s *streamFlags) run(cmd *cobra.Command, args []string) error {
 		Read: s.data.read, Gathering: gathering, Continue: s.data.continuation(models.model),
 		Kind: models.info.Kind, Intervals: models.info.Level != 0, Horizon: models.info.Horizon > 0, Quantiles: quantileNames(options.Quantiles),
 		Format: live.Format(s.format), Threads: s.fleet.threads, State: s.state, Every: s.checkpointEvery, Strict: s.strict,
+		Relay: s.relay, Metrics: s.metrics, Zone: options.Zone,
 	}, cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr())
 }

@@ -3,6 +3,8 @@ package live
 import (
 	"context"
 	"fmt"
+	"os"
+	"time"
 )
 
 // save writes a checkpoint. The forecasts of all rows so far must have been written.
@@ -10,7 +12,11 @@ func (e *engine) save() error {
 	if err := e.sink.sync(); err != nil {
 		return err
 	}
-	return e.state.Write(e.cfg.Server, uint64(e.line))
+	if err := e.state.Write(e.cfg.Server, uint64(e.line)); err != nil {
+		return err
+	}
+	e.health.savedAt, e.health.savedRows = time.Now(), e.tally.rows
+	return nil
 }
 
 // restore reads the checkpoint, if there is one.
@@ -18,6 +24,9 @@ func (e *engine) restore(ctx context.Context) error {
 	line, found, err := e.state.Read(ctx, e.cfg.Server, e.tally.w)
 	if !found {
 		return err
+	}
+	if stat, err := os.Stat(e.state.path); err == nil {
+		e.health.savedAt = stat.ModTime()
 	}
 	for served := range e.cfg.Server.All() {
 		e.enrol(served)

@@ -3,6 +3,7 @@ package live
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -27,7 +28,11 @@ type engine struct {
 	tally   *tally
 	state   *StateFile // nil without one
 	workers []*worker
+	relay   relay
+	health  health
 
+	all    []*series // in the order of the server's and the clock's
+	clock  feedClock
 	byName map[string]*series
 	latest *series // of the row before
 	line   int64
@@ -47,9 +52,11 @@ type series struct {
 	name              string
 	follower          *series // of this one's last row
 	inBatch           bool
+	ticked            bool // some of its rows there are ticks
 	underWay          bool // it has taken a row in this run, so any replay is over
 	firstRow, lastRow int32
 	served            *fleet.Series
+	index             int // in engine.all
 
 	label  []byte     // the name as the output has it
 	style  cell.Style // of its last row's time
@@ -58,12 +65,13 @@ type series struct {
 	gatherer *input.Gatherer // nil until its first row, and without Config.Gathering
 }
 
-// A row is a line of a batch.
+// A row is a line of a batch, or a tick of the feed's clock.
 type row struct {
 	line     int64
 	series   *series // nil if the row does not reach one
 	fault    error
 	notes    []string
+	tick     bool
 	identity uint64 // only with Config.Gathering
 }
 
@@ -87,6 +95,7 @@ type worker struct {
 
 func newEngine(cfg *Config, out, notes io.Writer) *engine {
 	e := &engine{cfg: cfg, sink: newSink(out), tally: newTally(notes), byName: map[string]*series{}, latest: new(series)}
+	e.health.started = time.Now()
 	e.tally.years = cfg.HolidayYears
 	e.parser = newParser(cfg, e.tally.w)
 	for i := range cfg.Threads {
@@ -157,7 +166,14 @@ func (e *engine) add(line []byte) {
 	if e.cfg.Gathering != nil {
 		r.identity = identity(line)
 	}
-	s := r.series
+	e.link(r.series, at)
+	if !math.IsNaN(e.values[at*width+actualAt]) && e.clock.hear(r.series.index, e.stamps[at].Unix) {
+		e.addTicks(e.stamps[at].Style)
+	}
+}
+
+// link makes a row of the batch the last of its series.
+func (e *engine) link(s *series, at int) {
 	if s.inBatch {
 		e.next[s.lastRow] = int32(at)
 	} else {
@@ -185,8 +201,9 @@ func (e *engine) find(name []byte) (*series, error) {
 }
 
 func (e *engine) enrol(served *fleet.Series) *series {
-	s := &series{name: served.Name(), served: served}
-	e.byName[s.name] = s
+	s := &series{name: served.Name(), served: served, index: len(e.all)}
+	e.all, e.byName[s.name] = append(e.all, s), s
+	e.clock.addSeries()
 	return s
 }
 
@@ -211,9 +228,12 @@ func (e *engine) run(w *worker, s *series) {
 			values, issued = values[:width-1], values[width-1]
 		}
 		var err error
-		if e.cfg.Gathering != nil && math.IsNaN(issued) {
+		switch {
+		case s.ticked && e.rows[i].tick:
+			w.tick(s, &w.stamps[k])
+		case e.cfg.Gathering != nil && math.IsNaN(issued):
 			err = e.gather(w, s, input.Point{Stamp: w.stamps[k], Values: values, Identity: e.rows[i].identity})
-		} else {
+		default:
 			err = w.push(s, &w.stamps[k], values, issued)
 		}
 		if err != nil || len(w.out.Notes) > 0 {
@@ -223,6 +243,7 @@ func (e *engine) run(w *worker, s *series) {
 		e.results[i] = result{start, len(w.text), int32(lines), w.index, int16(w.out.Dropped)}
 		i = e.next[i]
 	}
+	s.ticked = false
 	if s.gatherer != nil && e.state != nil {
 		s.served.Extra = s.gatherer.Save()
 	}
@@ -236,7 +257,11 @@ func (w *worker) push(s *series, st *cell.Stamp, values []float64, issued float6
 	if !math.IsNaN(issued) {
 		w.row.Issued = time.Unix(int64(issued), 0).In(w.row.Time.Location())
 	}
-	return s.served.Push(&w.out, &w.row)
+	err := s.served.Push(&w.out, &w.row)
+	if err != nil && errors.Is(err, fleet.ErrWaiting) && !math.IsNaN(w.row.Actual) && math.IsNaN(issued) {
+		return firstActual{since: s.served.Latest().Format(fullStyle(s.served.Wall()).Layout())}
+	}
+	return err
 }
 
 // timeOf returns a time in the location that it was written in.

@@ -58,6 +58,10 @@ type Config struct {
 
 	State string        // the checkpoint's path; "" for none
 	Every time.Duration // the longest that a row waits for a checkpoint to start
+	Relay bool          // the other end of the input and output orders the checkpoints
+
+	Metrics string // the path of a file for the stream's health; "" for none
+	Zone    string // that wall-clock times are on, for the lag; "" for this machine's
 }
 
 // backlog returns how many bytes of input a batch may have for each series. A
@@ -75,6 +79,9 @@ func (c *Config) backlog() int64 {
 // A read that is blocked when Run returns is abandoned. So is a write that stays
 // blocked once ctx is done, which is an error.
 func Run(ctx context.Context, cfg Config, in io.Reader, out, notes io.Writer) error {
+	if cfg.Relay { // It may have had the same signal, and will want a last checkpoint before it ends the input.
+		ctx = context.WithoutCancel(ctx)
+	}
 	dog := new(watchdog)
 	e := newEngine(&cfg, out, watched{notes, dog})
 	e.sink.w = watched{out, dog}
@@ -96,6 +103,15 @@ func (e *engine) serveAll(ctx context.Context, in io.Reader) error {
 		}
 	}
 	e.tally.flush()
+	if err := e.writeHealth(); err != nil {
+		return err
+	}
+	defer e.updateHealth()
+	if cfg.Relay {
+		if err := e.greet(); err != nil {
+			return err
+		}
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	if err := e.serve(ctx, newFeed(ctx, in)); err != nil {
@@ -108,10 +124,19 @@ func (e *engine) serveAll(ctx context.Context, in io.Reader) error {
 // forecasts it must not write one: the state is then ahead of the output.
 func (e *engine) serve(ctx context.Context, f *feed) error {
 	var due, paused, overdue <-chan time.Time // nil while the checkpoint, or the sweep, is up to date
+	health := time.NewTicker(healthEvery)
+	defer health.Stop()
+	process := e.process
+	if e.cfg.Relay {
+		process = e.processRelayed
+	}
 	for f.err == nil && ctx.Err() == nil {
 		var err error
 		select {
 		case <-ctx.Done():
+			continue
+		case <-health.C:
+			e.updateHealth()
 			continue
 		case <-due:
 			if err := e.save(); err != nil {
@@ -120,11 +145,14 @@ func (e *engine) serve(ctx context.Context, f *feed) error {
 			due = nil
 			continue
 		case <-paused:
-			paused, overdue, err = nil, nil, e.sweep()
+			paused = nil
+			if e.relay.behind == 0 { // Otherwise it is the broker that has paused, and not the meters.
+				overdue, err = nil, e.sweep()
+			}
 		case <-overdue:
 			paused, overdue, err = nil, nil, e.sweep()
 		case c := <-f.chunks:
-			err = e.process(f.lines(ctx, c))
+			err = process(f.lines(ctx, c))
 			f.readAhead(int64(len(e.byName)) * e.cfg.backlog())
 			paused = time.After(pause)
 			if overdue == nil {
@@ -134,11 +162,11 @@ func (e *engine) serve(ctx context.Context, f *feed) error {
 		if err != nil {
 			return err
 		}
-		if due == nil && e.state != nil {
+		if due == nil && e.state != nil && !e.cfg.Relay {
 			due = time.After(e.cfg.Every)
 		}
 	}
-	if errors.Is(f.err, io.EOF) && ctx.Err() == nil {
+	if errors.Is(f.err, io.EOF) && ctx.Err() == nil && !e.cfg.Relay {
 		if err := e.end(); err != nil {
 			return err
 		}

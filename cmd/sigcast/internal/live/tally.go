@@ -38,6 +38,15 @@ type unknownSeries string
 
 func (unknownSeries) Error() string { return fleet.ErrNoModel.Error() }
 
+// A firstActual waits because of the gap in the actuals before it, although its row may follow the last one closely.
+type firstActual struct{ since string }
+
+func (f firstActual) Error() string {
+	return "its actual is the first since " + f.since + ", so it waits for the next row to agree with its date"
+}
+
+func (firstActual) Unwrap() error { return fleet.ErrWaiting }
+
 // A tally reports and counts the rows that are refused.
 type tally struct {
 	w               *bufio.Writer
@@ -60,8 +69,12 @@ func newTally(w io.Writer) *tally {
 func (t *tally) flush() { _ = t.w.Flush() }
 
 func (t *tally) count(r *row, st *cell.Stamp, res *result) {
-	t.rows, t.forecasts, t.stamp = t.rows+1, t.forecasts+int64(res.forecasts), st
+	t.forecasts += int64(res.forecasts)
 	t.note(r.series, r.notes)
+	if r.tick {
+		return
+	}
+	t.rows, t.stamp = t.rows+1, st
 	for range res.strays {
 		t.total[stray]++
 		t.faults++
