@@ -1,0 +1,112 @@
+"""Parcels are how everything travels to and from a shard's task: some rows as Arrow, or a piece of a file.
+
+Spark's shuffle costs more for each row than sigcast's fit does. A parcel is one row to Spark, and holds thousands.
+"""
+
+from collections.abc import Iterable, Iterator
+from enum import StrEnum
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+SPARK_SCHEMA = "shard int, kind string, number long, data binary"
+_SCHEMA = pa.schema([("shard", pa.int32()), ("kind", pa.string()), ("number", pa.int64()), ("data", pa.binary())])
+
+# Parcels stay near a megabyte, since Spark sizes its buffers by counting rows.
+_PARCEL_BYTES = 1 << 20
+# So many bytes of rows are sorted by shard at a time. More make fuller parcels where the shards are interleaved.
+_SORTED_BYTES = 64 << 20
+
+
+class Kind(StrEnum):
+    READINGS = "readings"
+    WEATHER = "weather"
+    FUTURE = "future"
+    MODEL = "model"
+    STATE = "state"
+    DIGEST = "digest"  # of the model
+    FORECASTS = "forecasts"
+    SCORES = "scores"
+    FAILED = "failed"
+    NOTES = "notes"
+
+
+class Parcel(NamedTuple):
+    shard: int
+    kind: str
+    number: int  # orders those of one shard and kind
+    data: bytes
+
+    def table(self) -> pa.Table:
+        return pa.ipc.open_stream(self.data).read_all()
+
+
+def of_table(shard: int, kind: Kind, table: pa.Table, numbers: Iterator[int]) -> Iterator[Parcel]:
+    rows = max(1, table.num_rows * _PARCEL_BYTES // max(1, table.nbytes))
+    for first in range(0, table.num_rows, rows):
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, table.schema) as stream:
+            stream.write_table(table.slice(first, rows))
+        yield Parcel(shard, kind.value, next(numbers), sink.getvalue().to_pybytes())
+
+
+def of_file(shard: int, kind: Kind, path: Path) -> Iterator[Parcel]:
+    with path.open("rb") as file:
+        for number, data in enumerate(iter(lambda: file.read(_PARCEL_BYTES), b"")):
+            yield Parcel(shard, kind.value, number, data)
+
+
+def pack(batches: Iterable[pa.RecordBatch], kind: Kind, names: list[str], partition: int) -> Iterator[Parcel]:
+    """Packs a partition's rows, whose first column is their shard, and gives the other columns their names."""
+    numbers = count(partition << 32)
+    for table in gather(batches, _SORTED_BYTES):
+        shards = table.column(0).combine_chunks()
+        table = table.remove_column(0).rename_columns(names)
+        runs = pc.run_end_encode(shards)
+        if len(runs.values) > len(pc.unique(runs.values)):
+            order = pc.sort_indices(shards)  # It is stable.
+            table, runs = table.take(order), pc.run_end_encode(shards.take(order))
+        ends = runs.run_ends.to_pylist()
+        for shard, start, end in zip(runs.values.to_pylist(), [0, *ends], ends, strict=False):
+            yield from of_table(shard, kind, table.slice(start, end - start), numbers)
+
+
+def gather(parts: Iterable[pa.RecordBatch], size: int) -> Iterator[pa.Table]:
+    """Puts batches together in tables of about so many bytes."""
+    held: list[pa.RecordBatch] = []
+    total = 0
+    for part in parts:
+        if part.num_rows:
+            held.append(part)
+            total += part.nbytes
+        if total >= size:
+            yield pa.Table.from_batches(held)
+            held, total = [], 0
+    if held:
+        yield pa.Table.from_batches(held)
+
+
+def to_spark(parcels: Iterable[Parcel]) -> Iterator[pa.RecordBatch]:
+    held: list[Parcel] = []
+    total = 0
+    for parcel in parcels:
+        held.append(parcel)
+        total += len(parcel.data)
+        if total >= _PARCEL_BYTES:
+            yield pa.record_batch(list(zip(*held, strict=True)), schema=_SCHEMA)
+            held, total = [], 0
+    if held:
+        yield pa.record_batch(list(zip(*held, strict=True)), schema=_SCHEMA)
+
+
+def from_spark(batches: Iterable[pa.RecordBatch]) -> Iterator[Parcel]:
+    for batch in batches:
+        yield from map(Parcel, *(batch.column(name).to_pylist() for name in Parcel._fields))
+
+
+def unpack(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    for parcel in from_spark(batches):
+        yield from parcel.table().to_batches()
