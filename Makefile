@@ -10,14 +10,20 @@ LINT     := build/bin/golangci-lint
 LINT_VERSION := v2.15.0
 APIDIFF  := build/bin/apidiff
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+KAFKA_JARS := build/kafka
+# The compiler and the linters finish sooner if they collect less garbage.
+ROOMY    := GOGC=400
 # What `make api` compares with, if not every commit in .ci/releases.
 BASE     ?=
 
 .PHONY: build test test-purego test-race test-emulated cross generate golden holidays bench bench-sweep bench-peers bench-rivals
-.PHONY: lint lint-python api dist install-check
+.PHONY: lint lint-python api dist install-check kafka test-kafka test-spark bench-spark downloads
 
 build:
 	$(GO) build -o build/sigcast ./cmd/sigcast
+
+kafka:
+	$(GO) build -C cmd/kafka -o ../../build/sigcast-kafka .
 
 test:
 	$(GO) test $(PACKAGES)
@@ -36,15 +42,22 @@ test-race:
 	$(RACE) -run '$(CONCURRENT)' $(FITTERS)
 
 # The core on CPUs that this machine is not; needs qemu-user. Haswell has AVX2
-# but not AVX-512, and Nehalem has neither.
+# but not AVX-512, and Nehalem has neither. The latter is enough for the plain Go back end.
 test-emulated:
 	GOARCH=arm64 $(GO) test -short -exec qemu-aarch64 $(CORE)
-	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Haswell' $(CORE)
+	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Haswell' -skip '/^go$$' $(CORE)
 	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
+
+# These two need Java 17, and start their engines on loopback.
+test-kafka: build $(KAFKA_JARS)/done
+	SIGCAST=$(abspath build/sigcast) KAFKA_JARS=$(abspath $(KAFKA_JARS)) $(GO) test -C cmd/kafka -count 1 -timeout 20m ./...
+
+test-spark: build $(VENV)/spark
+	cd cmd/spark && SIGCAST=$(abspath build/sigcast) $(abspath $(VENV))/bin/python -m pytest -q -p no:cacheprovider --tb=short
 
 cross:
 	for target in darwin/arm64 darwin/amd64 windows/amd64 linux/386 js/wasm wasip1/wasm; do \
-		echo $$target; GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath ./... || exit 1; \
+		echo $$target; $(ROOMY) GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath ./... || exit 1; \
 	done
 
 generate:
@@ -65,6 +78,10 @@ bench:
 
 bench-sweep:
 	$(GO) test ./bench -run '^$$' -bench Sweep -benchtime 30ms -count 2 -timeout 0 | $(PYTHON) bench/sweep.py
+
+# SPARK takes the flags of cmd/spark/benchmark.py.
+bench-spark: build $(VENV)/spark
+	$(VENV)/bin/python cmd/spark/benchmark.py --binary build/sigcast $(SPARK)
 
 # FRANCE names the real data for the whole-process row, which is left out without it.
 FRANCE ?= ../shared/data/france_2012_2015.csv
@@ -97,10 +114,13 @@ lint: $(LINT)
 	$(GO) vet -tags tune ./model/... ./bench/tune
 	GOARCH=arm64 $(GO) vet $(CORE)
 	$(GO) vet -C kernel/_asm ./...
-	$(LINT) run --build-tags tune $(PACKAGES)
+	$(GO) vet -C cmd/kafka ./...
+	$(ROOMY) $(LINT) run --build-tags tune $(PACKAGES)
+	cd cmd/kafka && $(ROOMY) ../../$(LINT) run ./...
 	cd kernel/_asm && ../../$(LINT) run ./...
 
-lint-python: $(VENV)/lint
+# With PySpark installed, mypy checks the job against its types.
+lint-python: $(VENV)/lint $(VENV)/spark
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --follow-imports=silent $$(git ls-files '*.py')
@@ -109,16 +129,25 @@ api: $(APIDIFF)
 	.ci/api $(abspath $(APIDIFF)) $(BASE)
 
 dist:
-	.ci/dist
+	$(ROOMY) .ci/dist
 
 install-check: dist
 	.ci/install-check
 
+# All that the checks fetch from PyPI and Maven Central.
+downloads: $(VENV)/lint $(VENV)/spark $(KAFKA_JARS)/done
+
+$(KAFKA_JARS)/done: cmd/kafka/testdata/pom.xml
+	rm -rf $(KAFKA_JARS)
+	mvn -B -q -f $< org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies \
+		-DincludeScope=runtime -DoutputDirectory=$(abspath $(KAFKA_JARS))
+	touch $@
+
 $(APIDIFF):
-	GOBIN=$(abspath build/bin) $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	$(ROOMY) GOBIN=$(abspath build/bin) $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(LINT):
-	GOBIN=$(abspath build/bin) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	$(ROOMY) GOBIN=$(abspath build/bin) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 $(VENV)/base:
 	$(PYTHON) -m venv $(VENV)
@@ -137,6 +166,10 @@ $(VENV)/holidays: $(VENV)/base
 
 $(VENV)/rivals: $(VENV)/holidays
 	$(VENV)/bin/pip install -q lightgbm==4.7.0 pandas==3.1.2 scikit-learn==1.9.1 threadpoolctl==3.8.0 matplotlib==3.11.2
+	touch $@
+
+$(VENV)/spark: $(VENV)/base cmd/spark/requirements.txt
+	$(VENV)/bin/pip install -q --no-compile -r cmd/spark/requirements.txt pytest==9.2.0
 	touch $@
 
 $(VENV)/lint: $(VENV)/base
