@@ -18,7 +18,8 @@ def times(rows: range) -> pa.Array:
 def _temperature(region: str, rows: range) -> npt.NDArray[np.float64]:
     random = np.random.default_rng(list(region.encode()))
     days, (phase, spell) = np.array(rows) / PER_DAY, random.random(2)
-    return np.round(8 + 3 * np.cos(2 * np.pi * (days - 0.6)) + 5 * np.sin((0.3 + spell) * days + 6 * phase), 1)
+    daily, spells = np.cos(2 * np.pi * (days - 0.6)), np.sin((0.3 + spell) * days + 6 * phase)
+    return np.asarray(np.round(8 + 3 * daily + 5 * spells, 1))
 
 
 def weather(regions: Sequence[str], rows: range) -> pa.Table:
