@@ -23,12 +23,13 @@ type Type byte
 const (
 	Double    Type = 3
 	String    Type = 5
-	Timestamp Type = 10 // in milliseconds
+	Timestamp Type = 10
 )
 
 // A Field is a top-level column.
 type Field struct {
 	Single bool // a Double is written in single precision
+	Nanos  bool // a Timestamp is written in nanoseconds, not milliseconds
 	Name   string
 	Type   Type
 	Zone   string // of a Timestamp: a name or an offset, or "" for a wall clock
@@ -52,6 +53,7 @@ const (
 	singlePrecision = 1
 	doublePrecision = 2
 	milliseconds    = 1
+	nanoseconds     = 3
 )
 
 // continuation comes before a message's length, except from the oldest writers.
@@ -90,6 +92,9 @@ func buildField(b *flatbuffers.Builder, f Field) flatbuffers.UOffsetT {
 	unit := map[Type]int16{Double: doublePrecision, Timestamp: milliseconds}[f.Type]
 	if f.Type == Double && f.Single {
 		unit = singlePrecision
+	}
+	if f.Type == Timestamp && f.Nanos {
+		unit = nanoseconds
 	}
 	b.PrependInt16Slot(typeUnit, unit, 0)
 	b.PrependUOffsetTSlot(typeZone, zone, 0)

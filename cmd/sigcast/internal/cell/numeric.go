@@ -32,6 +32,7 @@ func numericTime(text []byte, form Form) (st Stamp, ok bool) {
 	count, isCount := epochTime(whole, form == Epoch)
 	if !allZeros(fraction) {
 		isDate, isCount, count.Marks = false, isCount && n <= secondDigits, count.Marks|Cut
+		count.Nanos = nanoseconds(fraction)
 	}
 	if isDate && isCount && n == secondDigits {
 		date.Marks, count.Marks = date.Marks|Twofold, count.Marks|Twofold
@@ -69,7 +70,7 @@ func epochTime(whole []byte, sure bool) (st Stamp, ok bool) {
 		if n < secondDigits { // It is more likely a mistyped date than a moment before 2001.
 			return st, false
 		}
-		st.Marks |= Cut
+		st.Marks, st.Nanos = st.Marks|Cut, nanoseconds(whole[n:])
 	}
 	digits := whole[:n]
 	for _, c := range digits {

@@ -87,6 +87,7 @@ type Stamp struct {
 	// While Open is not zero it lacks the date, which Date.Unix gives.
 	Unix   int64
 	Offset int32 // seconds east of UTC, as written
+	Nanos  int32 `json:"-"` // what Unix lacks of the time as written; negative if it was rounded up
 	Date   Date
 	Open   Form // the orders in which Date is valid; zero if Unix is complete
 	Style  Style

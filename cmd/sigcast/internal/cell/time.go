@@ -281,11 +281,15 @@ func (s *scanner) clock(st *Stamp, afterDate bool) bool {
 			parts = 3
 		}
 	}
-	carry, ok := 0, true
+	nanos, carry, ok := int32(0), 0, true
 	if parts == 3 {
-		var cut Marks
-		carry, cut = s.fraction()
-		marks |= cut
+		nanos = s.fraction()
+	}
+	switch { // Within a hundredth of 0 or of 1, a fraction is mostly rounding noise.
+	case nanos >= perSecond-noise:
+		nanos, carry = nanos-perSecond, 1
+	case nanos >= noise:
+		marks |= Cut
 	}
 	if half := s.meridiem(); half >= 0 {
 		ok, marked, hour = hour <= 12, true, hour%12+half
@@ -297,26 +301,30 @@ func (s *scanner) clock(st *Stamp, afterDate bool) bool {
 	if hour == 24 {
 		marks |= EndOfDay
 	}
-	st.Unix, st.Style.Parts, st.Marks = st.Unix+int64(seconds), parts, st.Marks|marks
+	st.Unix, st.Nanos, st.Style.Parts, st.Marks = st.Unix+int64(seconds), nanos, parts, st.Marks|marks
 	return true
 }
 
-// fraction consumes a fraction of a second. Within a hundredth of 0 or of 1 it
-// is rounding noise; any other is Cut.
-func (s *scanner) fraction() (carry int, marks Marks) {
+// Nanoseconds.
+const (
+	perSecond = 1_000_000_000
+	noise     = perSecond / 100
+)
+
+// fraction consumes a fraction of a second, and returns its nanoseconds.
+func (s *scanner) fraction() int32 {
 	if len(s.rest) < 2 || !isMark(s.rest[0]) || !isDigit(s.rest[1]) {
-		return 0, 0
+		return 0
 	}
-	n := countDigits(s.rest[1:])
-	lead := s.rest[1 : 1+min(n, 2)]
-	s.rest = s.rest[1+n:]
-	switch string(lead) {
-	case "99":
-		return 1, 0
-	case "0", "00":
-		return 0, 0
-	}
-	return 0, Cut
+	digits := s.rest[1:][:countDigits(s.rest[1:])]
+	s.rest = s.rest[1+len(digits):]
+	return nanoseconds(digits)
+}
+
+// nanoseconds reads the digits that follow a count of seconds.
+func nanoseconds(digits []byte) int32 {
+	n, places := (&scanner{digits}).number()
+	return int32(n * int(powersOfTen[max(9-places, 0)]))
 }
 
 // meridiem consumes AM or PM and returns its first hour, or else -1.

@@ -113,3 +113,63 @@ func TestFeatureFlags(t *testing.T) {
 	sigcast(t, data, "features - --covariates x --window 2 --order 2 --log hall").wantError(t, statusUsage, "brackets")
 	sigcast(t, data, "features - --covariates x --window 2 --order 2 --stride 0").wantError(t, statusUsage, "--stride")
 }
+
+func TestFeaturesOfChosenWords(t *testing.T) {
+	const command = "features - --covariates x --window 2 --stride 6 "
+	for flags, want := range map[string]string{
+		"--words (1,0);(1)":               "time,\"(1,0)\",(1)\n2020-01-03,1.25,3\n2020-01-09,0,0\n",
+		"--words no-time-first --order 2": "time,(1),\"(1,0)\",\"(1,1)\"\n2020-01-03,3,1.25,4.5\n2020-01-09,0,0,0\n",
+	} {
+		if diff := cmp.Diff(want, succeed(t, gappy, command+flags).stdout); diff != "" {
+			t.Errorf("%s: %s", flags, diff)
+		}
+	}
+	for flags, word := range map[string]string{
+		"--words lyndon": "--order", "--words (0,2)": "--words", "--words (0) --log words": "--log", "--words hall --order 2": "lyndon",
+		"--words no-time-first --order 2 --no-time": "--no-time", "--words= --order 2": "empty",
+	} {
+		sigcast(t, gappy, command+flags).wantError(t, statusUsage, word)
+	}
+}
+
+// ticks are out of order, and have fractions that a grid would take for rounding noise.
+const ticks = `time,x,y
+2024-01-01T00:00:00.000Z,10,0
+2024-01-01T00:00:00.999Z,12,
+2024-01-01T00:00:00.499Z,11,1
+2024-01-01T00:00:01.499Z,15,3
+2024-01-01T00:00:05.499Z,7,3
+`
+
+func TestFeaturesOfIrregularRows(t *testing.T) {
+	const command = "features - --covariates x,y --order 1 --window 1s"
+	sigcast(t, ticks, command).wantError(t, statusFailed, "--irregular")
+	o := succeed(t, ticks, command+" --irregular")
+	const first = "time,(0),(1),(2)\n2024-01-01T00:00:01.499Z,1,4,2\n"
+	if diff := cmp.Diff(first+"2024-01-01T00:00:05.499Z,1,-2,0\n", o.stdout); diff != "" {
+		t.Error(diff)
+	}
+	wantWords(t, o.stderr, `"y" interpolated: 1`, "gaps of up to 4s")
+	if o := succeed(t, ticks, command+" --irregular --max-gap 2s"); o.stdout != first {
+		t.Errorf("with --max-gap: %q", o.stdout)
+	}
+
+	table := tempPath(t, "features.parquet")
+	const nanos = "ts,x\n1700000000000000001,0\n1700000001000000001,2\n1700000001000000002,2\n"
+	succeed(t, nanos, "features - --covariates x --order 1 --window 1s --irregular --out", table)
+	wantWords(t, succeed(t, "", "features --covariates (1) --words (0) --window 0.000001ms --irregular", table).stdout, "2023-11-14T22:13:21.000000002Z,1\n")
+
+	again := ticks + "2024-01-01T00:00:05.499Z,3,3\n"
+	sigcast(t, again, command+" --irregular").wantError(t, statusFailed, "line 7", "--merge")
+	wantWords(t, succeed(t, again, command+" --irregular --merge last").stdout, "05.499Z,1,-3,0\n")
+	sigcast(t, ticks, command+" --irregular --window 1m").wantError(t, statusFailed, "longer than the data")
+	for flags, word := range map[string]string{"--window 3": "duration", "--step 1s": "grid", "--stride 0": "--stride", "--max-gap 2": "duration"} {
+		sigcast(t, ticks, command+" --irregular "+flags).wantError(t, statusUsage, word)
+	}
+}
+
+func TestIrregularRowsOfAFleet(t *testing.T) {
+	const data = "id,time,x\na,2024-01-01 00:00:00,0\nb,2024-01-01 00:00:00.5,0\na,2024-01-01 00:00:04,8\nb,2024-01-01 00:00:02.5,1\n"
+	o := succeed(t, data, "features - --series id --covariates x --words (1) --window 1s --irregular")
+	wantWords(t, o.stdout, "a,2024-01-01 00:00:04,2\nb,2024-01-01 00:00:02.500,0.5\n")
+}

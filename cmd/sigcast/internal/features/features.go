@@ -23,12 +23,13 @@ type Spec struct {
 	Time      bool // a first channel goes evenly from 0 to 1
 	Basepoint bool // the path is led in from the origin, in no time
 	Order     int
+	Words     string       // names or lists the only coefficients wanted, for tensor.ParseWords; "" for all
 	Log       tensor.Basis // of the log-signature; zero for the signature
 	Float32   bool         // the windows are computed in float32, and the rows must fit it
 }
 
-// Shape returns the shape of the signatures, or an error if it is too large.
-func (s Spec) Shape() (tensor.Shape, error) {
+// dim returns the number of the path's channels.
+func (s Spec) dim() int {
 	dim := s.Columns
 	if s.LeadLag {
 		dim *= 2
@@ -36,38 +37,25 @@ func (s Spec) Shape() (tensor.Shape, error) {
 	if s.Time {
 		dim++
 	}
-	shape, err := tensor.NewShape(dim, s.Order)
+	return dim
+}
+
+// Check returns an error if the spec's words cannot be read, or its signatures are too large.
+func (s Spec) Check() (err error) {
+	if s.Words == "" {
+		_, err = s.shape()
+	} else {
+		_, err = tensor.ParseWords(s.Words, s.dim(), s.Order)
+	}
+	return err
+}
+
+func (s Spec) shape() (tensor.Shape, error) {
+	shape, err := tensor.NewShape(s.dim(), s.Order)
 	if err == nil && shape.Len() > maxCoefficients {
-		err = fmt.Errorf("a signature of %d channels has %d coefficients, and the limit is %d", dim, shape.Len(), maxCoefficients)
+		err = fmt.Errorf("a signature of %d channels has %d coefficients, and the limit is %d: choose some with --words", s.dim(), shape.Len(), maxCoefficients)
 	}
 	return shape, err
-}
-
-// An Extractor computes the features of a Spec. It is not safe for concurrent use.
-type Extractor struct {
-	spec    Spec
-	shape   tensor.Shape
-	algebra *tensor.Algebra   // for the basepoint
-	log     *tensor.Logarithm // nil for signatures
-}
-
-// New returns an Extractor for spec.
-func New(spec Spec) (e *Extractor, err error) {
-	e = &Extractor{spec: spec}
-	if e.shape, err = spec.Shape(); err != nil {
-		return nil, err
-	}
-	if spec.Basepoint {
-		if e.algebra, err = tensor.New(e.shape, tensor.Options{}); err != nil {
-			return nil, err
-		}
-	}
-	if spec.Log != 0 {
-		if e.log, err = tensor.NewLogarithm(e.shape, spec.Log, tensor.Options{}); err != nil {
-			return nil, err
-		}
-	}
-	return e, nil
 }
 
 // A basis names the coefficients of a row.
@@ -76,18 +64,51 @@ type basis interface {
 	Label(i int) string
 }
 
-func (e *Extractor) basis() basis {
-	if e.log != nil {
-		return e.log
+// An Extractor computes the features of a Spec. It is not safe for concurrent use.
+type Extractor struct {
+	spec Spec
+
+	// What is computed for a window: a shape or some words, of so many coefficients.
+	shape tensor.Shape
+	words *tensor.Words
+	size  int
+
+	leadIn func(signature, point []float64) // puts a segment from the origin before it; nil without a basepoint
+	log    *tensor.Logarithm                // nil for signatures
+	basis  basis
+}
+
+// New returns an Extractor for spec.
+func New(spec Spec) (e *Extractor, err error) {
+	e = &Extractor{spec: spec}
+	if spec.Words != "" {
+		return e, e.chooseWords()
 	}
-	return e.shape
+	if e.shape, err = spec.shape(); err != nil {
+		return nil, err
+	}
+	e.size, e.basis = e.shape.Len(), e.shape
+	if spec.Basepoint {
+		algebra, err := tensor.New(e.shape, tensor.Options{})
+		if err != nil {
+			return nil, err
+		}
+		e.leadIn = algebra.ExtendLeft
+	}
+	if spec.Log != 0 {
+		if e.log, err = tensor.NewLogarithm(e.shape, spec.Log, tensor.Options{}); err != nil {
+			return nil, err
+		}
+		e.basis = e.log
+	}
+	return e, nil
 }
 
 // Labels returns the name of each coefficient in a row.
 func (e *Extractor) Labels() []string {
-	labels := make([]string, e.basis().Len())
+	labels := make([]string, e.basis.Len())
 	for i := range labels {
-		labels[i] = e.basis().Label(i)
+		labels[i] = e.basis.Label(i)
 	}
 	return labels
 }
@@ -98,42 +119,58 @@ func (e *Extractor) Labels() []string {
 func (e *Extractor) Each(ctx context.Context, columns [][]float64, window, stride int, fn func(end int, row []float64) error) error {
 	stride = min(stride, len(columns[0])) // Any longer one gives the same single row.
 	points, complete := interleave(columns, window)
-	dim, perStep := len(columns), 1
-	if e.spec.LeadLag {
-		points, dim, perStep = tensor.AppendLeadLag(nil, points, dim), 2*dim, 2
-	}
-	config, each := sliding.Config{Shape: e.shape, Window: perStep * window, Stride: perStep * stride, Time: e.spec.Time}, eachBlock
+	points, dim, perStep := e.path(points)
+	config, each := sliding.Config{Shape: e.shape, Words: e.words, Window: perStep * window, Stride: perStep * stride, Time: e.spec.Time}, eachBlock
 	if e.spec.Float32 {
 		each = eachBlock32
 	}
-	size, width := e.shape.Len(), e.basis().Len()
-	leadIn := make([]float64, e.shape.Dim())
-	return each(ctx, config, points, func(first int, rows []float64) error {
-		n := len(rows) / size
-		if e.spec.Basepoint {
-			for i := range n {
-				copy(leadIn[len(leadIn)-dim:], points[(first+i)*stride*perStep*dim:])
-				e.algebra.ExtendLeft(rows[i*size:][:size], leadIn)
-			}
-		}
-		if e.log != nil {
-			e.log.Apply(rows[:n*width], rows)
+	start := make([]float64, e.spec.dim()) // The clock is 0 there.
+	return each(ctx, config, points, func(first int, signatures []float64) error {
+		for i := 0; i < len(signatures)/e.size && e.leadIn != nil; i++ {
+			copy(start[len(start)-dim:], points[(first+i)*stride*perStep*dim:])
+			e.leadIn(signatures[i*e.size:][:e.size], start)
 		}
 		end := first*stride + window
-		for row := range slices.Chunk(rows[:n*width], width) {
+		for row := range slices.Chunk(e.takeLogs(signatures)) {
 			if !complete[end] {
 				row = nil
 			}
-			if e.spec.Float32 && slices.ContainsFunc(row, overflows32) {
-				return errOverflow
-			}
-			if err := fn(end, row); err != nil {
+			if err := e.deliver(fn, end, row); err != nil {
 				return err
 			}
 			end += stride
 		}
 		return nil
 	})
+}
+
+// path returns the points that stand for some rows, the values in a point, and the segments from one row to the next.
+func (e *Extractor) path(rows []float64) (points []float64, dim, perRow int) {
+	if e.spec.LeadLag {
+		return tensor.AppendLeadLag(nil, rows, e.spec.Columns), 2 * e.spec.Columns, 2
+	}
+	return rows, e.spec.Columns, 1
+}
+
+// takeLogs turns signatures into their logarithms in place, if the spec asks for them. It returns the rows, and the length of each.
+func (e *Extractor) takeLogs(signatures []float64) (rows []float64, width int) {
+	if e.log == nil {
+		return signatures, e.size
+	}
+	rows = signatures[:len(signatures)/e.size*e.log.Len()]
+	e.log.Apply(rows, signatures)
+	return rows, e.log.Len()
+}
+
+// deliver gives fn a row, which may be nil, without the words that only a basepoint needed.
+func (e *Extractor) deliver(fn func(end int, row []float64) error, end int, row []float64) error {
+	if row != nil {
+		row = row[:e.basis.Len()]
+	}
+	if e.spec.Float32 && slices.ContainsFunc(row, overflows32) {
+		return errOverflow
+	}
+	return fn(end, row)
 }
 
 func eachBlock(ctx context.Context, c sliding.Config, points []float64, fn func(first int, rows []float64) error) error {

@@ -105,3 +105,80 @@ func TestEachEqualsWindowByWindow(t *testing.T) {
 		}
 	}
 }
+
+// collect returns the rows that each gives, by their ends.
+func collect(t *testing.T, spec Spec, each func(*Extractor, func(int, []float64) error) error) (*Extractor, map[int][]float64) {
+	t.Helper()
+	e, err := New(spec)
+	rows := map[int][]float64{}
+	if err == nil {
+		err = each(e, func(end int, row []float64) error { rows[end] = slices.Clone(row); return nil })
+	}
+	if err != nil || len(rows) == 0 {
+		t.Fatalf("%+v: %d rows, %v", spec, len(rows), err)
+	}
+	return e, rows
+}
+
+func TestChosenWordsAreThoseOfTheSignature(t *testing.T) {
+	columns := [][]float64{{1, 2, 4, 3, 3, 7, math.NaN(), 1, 2}, {5, 3, 4, 0, 1, 1, 2, 8, 2}}
+	for bits := range 8 {
+		spec := Spec{Columns: 2, Order: 3, LeadLag: bits&1 > 0, Time: bits&2 > 0, Basepoint: bits&4 > 0}
+		each := func(e *Extractor, fn func(int, []float64) error) error { return e.Each(t.Context(), columns, 3, 1, fn) }
+		all, whole := collect(t, spec, each)
+		for _, spec.Words = range []string{"(1,0,1);(0);(1,1,0)", "lyndon"} {
+			chosen, got := collect(t, spec, each)
+			want := map[int][]float64{}
+			for end, row := range whole {
+				want[end] = nil
+				for i := 0; i < len(chosen.Labels()) && row != nil; i++ {
+					want[end] = append(want[end], row[slices.Index(all.Labels(), chosen.Labels()[i])])
+				}
+			}
+			if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-12, 1e-12)); diff != "" {
+				t.Errorf("%+v: %s", spec, diff)
+			}
+		}
+	}
+}
+
+// Rows that lie on straight lines between others change no window.
+func TestDurationsEqualTheWindowsOfAFinerGrid(t *testing.T) {
+	const window = 10
+	times, values := []int64{0, 2, 3, 9, 11, 12, 25, 26, 30}, []float64{1, 4, 2, 5, 5, -1, 3, 0, 2}
+	fine := []float64{values[0]}
+	for i, at := range times[1:] {
+		for step := int64(1); step <= at-times[i]; step++ {
+			fine = append(fine, values[i]+(values[i+1]-values[i])*float64(step)/float64(at-times[i]))
+		}
+	}
+	for _, spec := range []Spec{{Time: true}, {Time: true, Basepoint: true, Log: tensor.LyndonWords}, {Basepoint: true, Words: "(0,0)"}} {
+		spec.Columns, spec.Order = 1, 3
+		_, want := collect(t, spec, func(e *Extractor, fn func(int, []float64) error) error {
+			return e.Each(t.Context(), [][]float64{fine}, window, 1, fn)
+		})
+		_, got := collect(t, spec, func(e *Extractor, fn func(int, []float64) error) error {
+			return e.EachByDuration(t.Context(), times, [][]float64{values}, Durations{Window: window, MaxGap: math.MaxInt64, Rows: 1}, fn)
+		})
+		for end := 4; end < len(times); end++ {
+			if diff := cmp.Diff(want[int(times[end])], got[end], cmpopts.EquateApprox(0, 1e-12)); diff != "" || len(got) != 5 {
+				t.Errorf("%+v, %d windows, row %d: %s", spec, len(got), end, diff)
+			}
+		}
+	}
+}
+
+func TestEvenDurationsEqualSteps(t *testing.T) {
+	columns := [][]float64{{1, 2, 4, 3, 3, 7, math.NaN(), 1, 2, 5, 5, 0, 1}}
+	times := []int64{0, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 110, 120}
+	spec := Spec{Columns: 1, Order: 3, LeadLag: true, Time: true, Basepoint: true}
+	_, want := collect(t, spec, func(e *Extractor, fn func(int, []float64) error) error { return e.Each(t.Context(), columns, 3, 2, fn) })
+	for _, d := range []Durations{{Window: 30, MaxGap: 10, Rows: 2}, {Window: 30, MaxGap: 10, Stride: 20}} {
+		_, got := collect(t, spec, func(e *Extractor, fn func(int, []float64) error) error {
+			return e.EachByDuration(t.Context(), times, columns, d, fn)
+		})
+		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-12, 1e-12)); diff != "" {
+			t.Errorf("%+v: %s", d, diff)
+		}
+	}
+}

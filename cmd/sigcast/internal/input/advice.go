@@ -111,14 +111,14 @@ func (r *records) clashAdvice(a, b row) string {
 	case apart.proved && apart.timeOfDay && (dates || apart.withinDay):
 		return fmt.Sprintf("if the column %q gives the time of day, or numbers its periods, name it with --time %s",
 			apart.column, typed(strings.Join(append(slices.Clone(r.learned.Date), apart.column), ",")))
-	case apart.proved || apart.column != "" && many:
+	case (apart.proved || apart.column != "" && many) && !r.req.OwnTimes: // Ticks share times, and have identifiers of their own.
 		advice := fmt.Sprintf("the rows seem to be of several series, told apart by %q: --where %s picks one", apart.column, typed(apart.column+"="+apart.example))
 		return advice + r.seriesAdvice(apart.column)
 	case many && a.file != b.file:
 		return "the files cover the same times. If they are of several series, their names are in a column called " + table.FileColumn +
 			": --where file=NAME picks one" + r.seriesAdvice(table.FileColumn) + ". If they are versions of one, --merge last takes the later file"
-	case r.marks.Has(cell.Cut):
-		return "steps under a second are not read: a step such as --step 1m, with --merge mean or sum, puts the rows together"
+	case r.marks.Has(cell.Cut) && !r.req.OwnTimes:
+		return "steps under a second are not read: a step such as --step 1m, with --merge mean or sum, puts the rows together" + r.ownTimesAdvice()
 	case many && dates && len(r.rows) > 3*(len(r.gaps())+1):
 		return "if another column gives the time of day, name both with --time DATE,HOUR; if it names series, give it to --series or --where"
 	case apart.column != "":

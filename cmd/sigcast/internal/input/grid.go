@@ -204,8 +204,8 @@ func (r *records) offGrid(at row, step int64) error {
 	case step > 3600 && r.style.Suffix == 'Z' && r.opt.Zone.location == nil:
 		advice = "if the steps follow a local clock, name it with --zone; " + advice
 	}
-	return fmt.Errorf("%s: %s is off the grid of %s steps that the other rows keep to; %s",
-		r.place(at), r.format(at), formatSeconds(step), advice)
+	return fmt.Errorf("%s: %s is off the grid of %s steps that the other rows keep to; %s%s",
+		r.place(at), r.format(at), formatSeconds(step), advice, r.ownTimesAdvice())
 }
 
 // checkSpan refuses a grid that is too long, or that a stray row would stretch.
@@ -233,7 +233,7 @@ func (r *records) checkSpan(step int64) error {
 	case steps >= int64(r.rowLimit()):
 		fault = fmt.Sprintf("the times span more than the limit of %d steps of %s", r.rowLimit(), formatSeconds(step))
 	case steps > 100_000 && steps/100 > int64(len(r.rows)):
-		fault = fmt.Sprintf("over 99%% of the steps of %s would have no row", formatSeconds(step))
+		fault = fmt.Sprintf("over 99%% of the steps of %s would have no row%s", formatSeconds(step), r.ownTimesAdvice())
 	case strays <= 2 && len(r.rows) > 10*strays && gap > 2*year && gap > 100*step:
 		fault = "its year looks mistyped"
 	default:
@@ -269,55 +269,6 @@ func (r *records) grid(step int64) *Series {
 	if s.Covariates = columns[:len(r.req.Covariates)]; r.req.Holiday != "" {
 		s.Holiday = columns[len(r.req.Covariates)]
 	}
-	return s
-}
-
-// gaps returns the seconds between neighbouring times, in order of length.
-func (r *records) gaps() (gaps []int64) {
-	for i := 1; i < len(r.rows); i++ {
-		if d := r.rows[i].unix - r.rows[i-1].unix; d > 0 {
-			gaps = append(gaps, d)
-		}
-	}
-	slices.Sort(gaps)
-	return gaps
-}
-
-// irregular reports whether most of the sorted rows are not a whole number of usual steps apart.
-func (r *records) irregular() bool {
-	gaps := r.gaps()
-	if len(gaps) == 0 {
-		return false
-	}
-	step, uneven := gaps[len(gaps)/2], 0
-	for _, d := range gaps {
-		uneven += count(d%step != 0 && step%d != 0)
-	}
-	return 4*uneven > len(gaps)
-}
-
-// scattered reports whether tidy rows with times of day keep to no grid.
-func (r *records) scattered() bool {
-	step, err := r.findStep()
-	if err != nil || r.style.Parts == 0 || step >= 28*cell.Day {
-		return false
-	}
-	phases, _ := r.phases(step)
-	return len(phases) > 1 || r.irregular()
-}
-
-// asScattered returns the rows at their own times.
-func (r *records) asScattered() *Series {
-	gaps := r.gaps()
-	s := r.newSeries(gaps[len(gaps)/2], len(r.rows))
-	for _, at := range r.rows {
-		s.Times = append(s.Times, at.unix)
-	}
-	for k := range r.columns {
-		s.Covariates = append(s.Covariates, r.columns[k].values)
-		r.countMissing(s, r.names[k], r.columns[k].values)
-	}
-	s.learned, s.Unfilled = r.learned, s.Covariates
 	return s
 }
 

@@ -54,6 +54,7 @@ type Request struct {
 	TargetOptional bool // a file may lack the target's column, which is then empty
 	Alone          bool // rows for one time are more likely those of stations than of series
 	Joined         bool // the columns are covariates of another file's target, and their times may be irregular
+	OwnTimes       bool // the rows keep their own times, to the nanosecond, and are put on no grid
 
 	// Offset, if not nil, stands in for a zone: it returns that of a saved model's
 	// local clock at a time, given in the location that it was written in.
@@ -101,9 +102,10 @@ type Series struct {
 	Tags       []string    // in the order requested
 	Unfilled   [][]float64 // if the request was Joined, Covariates with their gaps still empty
 
-	// Times is nil unless the request was Joined and the rows keep to no grid. It
-	// then holds their times in seconds, Step is the usual one, and no gap is filled.
+	// Times is nil unless the request was for OwnTimes, or was Joined and the rows keep to no
+	// grid. It then holds their times in seconds, and Step is the usual one, at least a second.
 	Times []int64
+	nanos []int32 // after each of Times; nil for none
 
 	learned memory
 }
@@ -116,10 +118,13 @@ func (s *Series) NamedZone() Zone { return s.learned.Zone }
 
 // Time returns the time of a row, which may lie outside the series.
 func (s *Series) Time(row int) time.Time {
-	if row >= 0 && row < len(s.Times) {
+	switch {
+	case row < 0 || row >= len(s.Times):
+		return s.Start.Add(time.Duration(row) * s.Step)
+	case s.nanos == nil:
 		return time.Unix(s.Times[row], 0).In(s.Start.Location())
 	}
-	return s.Start.Add(time.Duration(row) * s.Step)
+	return time.Unix(s.Times[row], int64(s.nanos[row])).In(s.Start.Location())
 }
 
 // Known returns the number of rows up to the last known target.

@@ -13,7 +13,7 @@ import (
 func (s *scanner) newParser() func(*batch) {
 	times, columns := *s.times, s.numbers
 	times.scratch = nil
-	readers := sync.Pool{New: func() any { return &timeReader{timeColumns: times, repeats: s.series != ""} }}
+	readers := sync.Pool{New: func() any { return &timeReader{timeColumns: times, repeats: s.series != "", exact: s.req.OwnTimes} }}
 	return func(b *batch) {
 		b.form, b.unix, b.forms = resize(b.form, b.Len), resize(b.unix, b.Len), b.forms[:0]
 		reader := readers.Get().(*timeReader)
@@ -83,6 +83,7 @@ func (p *parsedNumbers) parse(cells *table.Cells) {
 type timeReader struct {
 	timeColumns
 	repeats bool // the same times will come for many series
+	exact   bool // fractions of a second are wanted
 
 	row    table.Row
 	key    []byte
@@ -181,6 +182,9 @@ func (t *timeReader) parseAny(b *batch, i int, columns []int) {
 	var when rowTime
 	if !t.readAll(&t.row, &when) {
 		return
+	}
+	if !t.exact {
+		when.Nanos = 0 // It would end a run.
 	}
 	b.setTime(i, when)
 	if t.repeats && len(t.known) < maxKnown {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
@@ -48,6 +49,7 @@ type records struct {
 	rows     []row    // nil until they are unfolded
 	spilled  []extent // oldest first
 	keys     []uint64 // by row, where rows are added up: see scanner.identity
+	nanos    []int32  // by row, for Request.OwnTimes: what follows its second
 	tags     []string // one for each of Request.Tags
 	files    []*file
 	instants []row // as written, if the rows were moved to the wall clock
@@ -150,6 +152,10 @@ func (s *scanner) takeTime(r *records, when *rowTime) error {
 		at.unix, o.row = at.unix-o.roughly(), int32(r.count)
 		r.ordinals = append(r.ordinals, o)
 	}
+	if s.req.OwnTimes {
+		exact := time.Unix(at.unix, int64(st.Nanos))
+		at.unix, r.nanos = exact.Unix(), append(r.nanos, int32(exact.Nanosecond()))
+	}
 	r.add(at)
 	if s.keyed {
 		r.keys = append(r.keys, s.identity(st))
@@ -189,6 +195,9 @@ func (r *records) series() (*Series, error) {
 		if err := settle(); err != nil {
 			return nil, err
 		}
+	}
+	if r.req.OwnTimes {
+		return r.atOwnTimes()
 	}
 	if r.marks.Has(cell.Cut) {
 		r.notes.remark("fractions of a second are dropped from the times")

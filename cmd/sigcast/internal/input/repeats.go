@@ -11,7 +11,7 @@ import (
 func (r *records) sort() (backwards bool) {
 	falls, first := 0, 0
 	for i := len(r.rows) - 1; i > 0; i-- {
-		if r.rows[i].unix < r.rows[i-1].unix {
+		if r.compareTimes(i, i-1) < 0 {
 			falls, first = falls+1, i
 		}
 	}
@@ -28,12 +28,22 @@ func (r *records) sort() (backwards bool) {
 	for i := range order {
 		order[i] &= 1<<rowBits - 1
 	}
-	r.rows, r.keys = gather(r.rows, order), gather(r.keys, order)
+	if r.nanos != nil {
+		slices.SortStableFunc(order, func(a, b uint64) int { return r.compareTimes(int(a), int(b)) })
+	}
+	r.rows, r.keys, r.nanos = gather(r.rows, order), gather(r.keys, order), gather(r.nanos, order)
 	for k := range r.columns {
 		c := &r.columns[k]
 		c.values, c.spans = gather(c.values, order), gather(c.spans, order)
 	}
 	return 2*falls > len(r.rows)
+}
+
+func (r *records) compareTimes(a, b int) int {
+	if order := cmp.Compare(r.rows[a].unix, r.rows[b].unix); order != 0 || r.nanos == nil {
+		return order
+	}
+	return cmp.Compare(r.nanos[a], r.nanos[b])
 }
 
 func gather[T any](from []T, order []uint64) []T {
@@ -70,7 +80,7 @@ func (r *records) mergeRepeats(how merging, backwards bool) (err error) {
 	}
 	kept := 0
 	for from, to := 0, 0; from < len(r.rows); from, kept = to, kept+1 {
-		for to = from + 1; to < len(r.rows) && r.rows[to].unix == r.rows[from].unix; {
+		for to = from + 1; to < len(r.rows) && r.compareTimes(to, from) == 0; {
 			to++
 		}
 		if to > from+1 || m.how.adds() {
@@ -83,7 +93,9 @@ func (r *records) mergeRepeats(how merging, backwards bool) (err error) {
 		}
 	}
 	r.truncate(kept)
-	m.dropThin()
+	if !r.req.OwnTimes { // Otherwise a time has no usual number of rows.
+		m.dropThin()
+	}
 	return nil
 }
 
@@ -91,6 +103,9 @@ func (r *records) move(to, from int) {
 	r.rows[to] = r.rows[from]
 	if r.keys != nil {
 		r.keys[to] = r.keys[from]
+	}
+	if r.nanos != nil {
+		r.nanos[to] = r.nanos[from]
 	}
 	for k := range r.columns {
 		r.columns[k].values[to] = r.columns[k].values[from]

@@ -41,7 +41,7 @@ func (t *rowTime) like(style cell.Style, marks cell.Marks) bool {
 
 // allowsRuns reports whether a routine row needs nothing done but for its time and numbers to be kept.
 func (s *scanner) allowsRuns() bool {
-	return !s.moved && !s.elsewhere && !s.keyed && len(s.tests) == 0 && len(s.footer) == 0 && len(s.table.Header) == s.width
+	return !s.moved && !s.elsewhere && !s.keyed && !s.req.OwnTimes && len(s.tests) == 0 && len(s.footer) == 0 && len(s.table.Header) == s.width
 }
 
 // isRoutine reports whether the current row is a routine one of a batch.

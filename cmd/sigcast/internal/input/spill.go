@@ -94,7 +94,7 @@ func (l listOf[T]) appendFrom(src []byte) []byte {
 }
 
 func (r *records) lists() []rowList {
-	lists := []rowList{listOf[stretch]{&r.stretches}, listOf[uint64]{&r.keys}, listOf[ordinal]{&r.ordinals}, listOf[openDate]{&r.dates.rows}}
+	lists := []rowList{listOf[stretch]{&r.stretches}, listOf[uint64]{&r.keys}, listOf[int32]{&r.nanos}, listOf[ordinal]{&r.ordinals}, listOf[openDate]{&r.dates.rows}}
 	for k := range r.columns {
 		c := &r.columns[k]
 		lists = append(lists, listOf[float64]{&c.values}, listOf[int32]{&c.doubtful[0]}, listOf[int32]{&c.doubtful[1]})

@@ -183,6 +183,7 @@ func (c *timeColumns) addClock(st *cell.Stamp, row *table.Row) bool {
 		st.Unix, st.Offset, st.Style.Suffix = st.Unix+int64(st.Offset), clock.Offset, clock.Style.Suffix
 	}
 	st.Unix, st.Style.Parts, st.Style.Sep, st.Marks = st.Unix+clock.Unix, 3, 'T', st.Marks|clock.Marks
+	st.Nanos = clock.Nanos
 	return ok
 }
 

@@ -19,12 +19,13 @@ const (
 	batchValues       = 1 << 13
 )
 
-// parquetEncoder writes text as strings, times as timestamps in milliseconds
+// parquetEncoder writes text as strings, times as timestamps in milliseconds or nanoseconds
 // (instants if absolute, else a wall clock), and numbers as doubles or floats, null for NaN.
 // The zone of instants goes in an Arrow schema.
 type parquetEncoder struct {
 	w        *parquet.GenericWriter[any]
 	times    bool
+	ticks    func(time.Time) int64
 	float32s bool
 	fields   []arrow.Field
 	zone     string
@@ -45,6 +46,10 @@ func newParquet(w io.Writer, layout Layout) (encoder, error) {
 	if len(names) > maxParquetColumns {
 		return nil, fmt.Errorf("%d columns are more than the %d of a Parquet output: write .npy", len(names), maxParquetColumns)
 	}
+	unit, ticks := parquet.Millisecond, time.Time.UnixMilli
+	if layout.Nanos {
+		unit, ticks = parquet.Nanosecond, time.Time.UnixNano
+	}
 	root := orderedGroup{Group: parquet.Group{}}
 	var fields []arrow.Field
 	for i, name := range names {
@@ -52,7 +57,7 @@ func newParquet(w io.Writer, layout Layout) (encoder, error) {
 		if i < len(layout.Text) {
 			node, typ = parquet.Encoded(parquet.String(), &parquet.RLEDictionary), arrow.String
 		} else if i < len(names)-len(layout.Numbers) {
-			node, typ = parquet.TimestampAdjusted(parquet.Millisecond, layout.Time.Absolute()), arrow.Timestamp
+			node, typ = parquet.TimestampAdjusted(unit, layout.Time.Absolute()), arrow.Timestamp
 		} else if layout.Float32 {
 			node = parquet.Optional(parquet.Leaf(parquet.FloatType))
 		}
@@ -61,13 +66,14 @@ func newParquet(w io.Writer, layout Layout) (encoder, error) {
 		}
 		root.Group[name] = node
 		root.fields = append(root.fields, parquet.Group{name: node}.Fields()...)
-		fields = append(fields, arrow.Field{Name: name, Type: typ, Single: layout.Float32})
+		fields = append(fields, arrow.Field{Name: name, Type: typ, Single: layout.Float32, Nanos: layout.Nanos})
 	}
 	e := &parquetEncoder{
 		w: parquet.NewGenericWriter[any](w, parquet.NewSchema("sigcast", root), parquet.Compression(&parquet.Snappy),
 			parquet.MaxRowsPerRowGroup(int64(groupValues/len(names))),
 			parquet.PageBufferSize(min(64<<10, 8*groupValues/len(names)))),
 		times:    layout.Time != nil,
+		ticks:    ticks,
 		float32s: layout.Float32,
 		fields:   fields,
 	}
@@ -96,10 +102,10 @@ func (e *parquetEncoder) row(text []string, origin, at time.Time, numbers []floa
 		add(parquet.ByteArrayValue([]byte(strings.ToValidUTF8(s, "\ufffd"))), 0)
 	}
 	if !origin.IsZero() {
-		add(parquet.Int64Value(origin.UnixMilli()), 0)
+		add(parquet.Int64Value(e.ticks(origin)), 0)
 	}
 	if e.times {
-		add(parquet.Int64Value(at.UnixMilli()), 0)
+		add(parquet.Int64Value(e.ticks(at)), 0)
 	}
 	for _, x := range numbers {
 		switch {

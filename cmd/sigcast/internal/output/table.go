@@ -55,6 +55,7 @@ type Layout struct {
 	Time    TimeFormat // if not nil, there is a column called time
 	Numbers []string   // names of the columns of numbers
 	Float32 bool       // the numbers are written as float32, not float64
+	Nanos   bool       // the times have fractions of a second, so Parquet counts them in nanoseconds
 }
 
 func (l Layout) names() []string {

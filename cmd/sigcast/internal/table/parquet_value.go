@@ -172,7 +172,7 @@ func (c *converter) text(v *parquet.Value) []byte {
 	case c.meaning == date:
 		b = time.Unix(c.integer(v)*cell.Day, 0).UTC().AppendFormat(b, time.DateOnly)
 	case c.meaning == timeOfDay:
-		b = tickTime(c.integer(v), c.perSecond).AppendFormat(b, "15:04:05.999")
+		b = tickTime(c.integer(v), c.perSecond).AppendFormat(b, "15:04:05.999999999")
 	case c.meaning == decimal:
 		b = placePoint(c.appendUnscaled(b, v), c.scale)
 	case c.meaning == period:
