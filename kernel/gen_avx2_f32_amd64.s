@@ -1890,37 +1890,42 @@ TEXT ·avx2F32LaneExtendWords(SB), NOSPLIT, $0-96
 	MOVQ table_base+72(FP), AX
 	MOVQ x_base+24(FP), BX
 	MOVQ y_base+48(FP), CX
-	VBROADCASTSS ·reciprocal32+4(SB), Y0
 	LEAQ ·reciprocal32+0(SB), R8
+	VBROADCASTSS 4(R8), Y3
+	VBROADCASTSS 8(R8), Y4
+	VBROADCASTSS 12(R8), Y5
+	VBROADCASTSS 16(R8), Y6
 	MOVQ dst_base+0(FP), R10
-	MOVQ table_len+80(FP), R11
-loop1:
-	CMPQ R11, $2
-	JLT skip2
-	MOVL (AX), DX
+run1:
+	MOVL (AX), R11
 	MOVL 4(AX), R12
 	ADDQ $8, AX
-	SUBQ DX, R11
-	SUBQ DX, R11
-	VMOVAPS Y0, Y1
+	CMPQ R11, $1
+	JLT skip2
+loop3:
+	MOVQ R11, DX
+	VMOVAPS Y3, Y0
 	MOVQ DX, R9
 	SHLQ $2, R9
 	ADDQ R8, R9
-loop3:
+loop4:
 	MOVL (AX), SI
 	MOVL 4(AX), DI
 	ADDQ $8, AX
-	VBROADCASTSS (R9), Y3
-	VMULPS (CX)(DI*1), Y3, Y3
-	VMOVUPS (BX)(SI*1), Y2
-	VFMADD231PS Y3, Y1, Y2
-	VMOVAPS Y2, Y1
+	VBROADCASTSS (R9), Y2
+	VMULPS (CX)(DI*1), Y2, Y2
+	VMOVUPS (BX)(SI*1), Y1
+	VFMADD231PS Y2, Y0, Y1
+	VMOVAPS Y1, Y0
 	ADDQ $-4, R9
 	DECQ DX
+	JNZ loop4
+	MOVL (AX), R13
+	VMOVUPS Y0, (R10)(R13*1)
+	ADDQ $4, AX
+	DECQ R12
 	JNZ loop3
-	VMOVUPS Y1, (R10)(R12*1)
-	ADDQ $-2, R11
-	JMP loop1
+	JMP run1
 skip2:
 	VZEROUPPER
 	RET
@@ -1931,15 +1936,14 @@ TEXT ·avx2F32LaneMultiplyWords(SB), NOSPLIT, $0-96
 	MOVQ x_base+24(FP), BX
 	MOVQ y_base+48(FP), CX
 	MOVQ dst_base+0(FP), R8
-	MOVQ table_len+80(FP), R9
-loop1:
-	CMPQ R9, $2
-	JLT skip2
-	MOVL (AX), DX
+run1:
+	MOVL (AX), R9
 	MOVL 4(AX), R10
 	ADDQ $8, AX
-	SUBQ DX, R9
-	SUBQ DX, R9
+	CMPQ R9, $1
+	JLT skip2
+loop3:
+	MOVQ R9, DX
 	MOVL (AX), SI
 	MOVL 4(AX), DI
 	ADDQ $8, AX
@@ -1947,19 +1951,22 @@ loop1:
 	VADDPS (CX)(DI*1), Y0, Y0
 	ADDQ $-1, DX
 	CMPQ DX, $1
-	JLT skip3
-loop4:
+	JLT skip4
+loop5:
 	MOVL (AX), SI
 	MOVL 4(AX), DI
 	ADDQ $8, AX
 	VMOVUPS (BX)(SI*1), Y1
 	VFMADD231PS (CX)(DI*1), Y1, Y0
 	DECQ DX
-	JNZ loop4
-skip3:
-	VMOVUPS Y0, (R8)(R10*1)
-	ADDQ $-2, R9
-	JMP loop1
+	JNZ loop5
+skip4:
+	MOVL (AX), R11
+	VMOVUPS Y0, (R8)(R11*1)
+	ADDQ $4, AX
+	DECQ R10
+	JNZ loop3
+	JMP run1
 skip2:
 	VZEROUPPER
 	RET

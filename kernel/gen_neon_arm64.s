@@ -1868,45 +1868,173 @@ TEXT ·neonLaneExtendWords(SB), NOSPLIT, $0-96
 	MOVD table_base+72(FP), R0
 	MOVD x_base+24(FP), R1
 	MOVD y_base+48(FP), R2
-	MOVD $·reciprocal(SB), R17
-	FMOVD 8(R17), F0
-	VDUP V0.D[0], V0.D2
 	MOVD $·reciprocal(SB), R6
+	FMOVD 8(R6), F3
+	VDUP V3.D[0], V3.D2
+	FMOVD 16(R6), F4
+	VDUP V4.D[0], V4.D2
+	FMOVD 24(R6), F5
+	VDUP V5.D[0], V5.D2
+	FMOVD 32(R6), F6
+	VDUP V6.D[0], V6.D2
 	MOVD dst_base+0(FP), R8
-	MOVD table_len+80(FP), R9
-loop1:
-	CMP $2, R9
-	BLT skip2
-	MOVWU 0(R0), R3
+run1:
+	MOVWU 0(R0), R9
 	MOVWU 4(R0), R10
 	ADD $8, R0
-	SUB R3, R9
-	SUB R3, R9
-	VMOV V0.B16, V1.B16
+	CMP $5, R9
+	BLT skip2
+loop3:
+	MOVD R9, R3
+	VMOV V3.B16, V0.B16
 	MOVD R3, R7
 	LSL $3, R7
 	ADD R6, R7
-loop3:
+loop4:
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
-	FMOVD 0(R7), F3
-	VDUP V3.D[0], V3.D2
+	FMOVD 0(R7), F2
+	VDUP V2.D[0], V2.D2
 	ADD R5, R2, R17
 	FMOVQ 0(R17), F31
-	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
 	ADD R4, R1, R17
-	FMOVQ 0(R17), F2
-	VFMLA V3.D2, V1.D2, V2.D2
-	VMOV V2.B16, V1.B16
+	FMOVQ 0(R17), F1
+	VFMLA V2.D2, V0.D2, V1.D2
+	VMOV V1.B16, V0.B16
 	ADD $-8, R7
 	SUBS $1, R3
+	BNE loop4
+	MOVWU 0(R0), R11
+	ADD R11, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD $4, R0
+	SUBS $1, R10
 	BNE loop3
-	ADD R10, R8, R17
-	FMOVQ F1, 0(R17)
-	ADD $-2, R9
-	B loop1
+	B run1
 skip2:
+	// words of length 4
+	CMP $4, R9
+	BLT skip5
+loop6:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V6.D2, V0.D2
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x6e7fdca2 // fmul v2.2d, v5.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	VFMLA V2.D2, V0.D2, V1.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x6e7fdc82 // fmul v2.2d, v4.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	VFMLA V2.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R4
+	MOVWU 28(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V0.D2, V1.D2
+	MOVWU 32(R0), R11
+	ADD R11, R8, R17
+	FMOVQ F1, 0(R17)
+	ADD $36, R0
+	SUBS $1, R10
+	BNE loop6
+	B run1
+skip5:
+	// words of length 3
+	CMP $3, R9
+	BLT skip7
+loop8:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V5.D2, V0.D2
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x6e7fdc82 // fmul v2.2d, v4.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	VFMLA V2.D2, V0.D2, V1.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R11
+	ADD R11, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD $28, R0
+	SUBS $1, R10
+	BNE loop8
+	B run1
+skip7:
+	// words of length 2
+	CMP $2, R9
+	BLT skip9
+loop10:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V4.D2, V0.D2
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V0.D2, V1.D2
+	MOVWU 16(R0), R11
+	ADD R11, R8, R17
+	FMOVQ F1, 0(R17)
+	ADD $20, R0
+	SUBS $1, R10
+	BNE loop10
+	B run1
+skip9:
+	// words of length 1
+	CMP $1, R9
+	BLT skip11
+loop12:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V3.D2, V0.D2
+	MOVWU 8(R0), R11
+	ADD R11, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD $12, R0
+	SUBS $1, R10
+	BNE loop12
+	B run1
+skip11:
 	RET
 
 // neonLaneMultiplyWords computes the words of a table in a product; see multiplyWords.
@@ -1915,15 +2043,14 @@ TEXT ·neonLaneMultiplyWords(SB), NOSPLIT, $0-96
 	MOVD x_base+24(FP), R1
 	MOVD y_base+48(FP), R2
 	MOVD dst_base+0(FP), R6
-	MOVD table_len+80(FP), R7
-loop1:
-	CMP $2, R7
-	BLT skip2
-	MOVWU 0(R0), R3
+run1:
+	MOVWU 0(R0), R7
 	MOVWU 4(R0), R8
 	ADD $8, R0
-	SUB R3, R7
-	SUB R3, R7
+	CMP $5, R7
+	BLT skip2
+loop3:
+	MOVD R7, R3
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
@@ -1934,8 +2061,8 @@ loop1:
 	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
 	ADD $-1, R3
 	CMP $1, R3
-	BLT skip3
-loop4:
+	BLT skip4
+loop5:
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
@@ -1945,13 +2072,134 @@ loop4:
 	FMOVQ 0(R17), F31
 	VFMLA V31.D2, V1.D2, V0.D2
 	SUBS $1, R3
-	BNE loop4
-skip3:
-	ADD R8, R6, R17
+	BNE loop5
+skip4:
+	MOVWU 0(R0), R9
+	ADD R9, R6, R17
 	FMOVQ F0, 0(R17)
-	ADD $-2, R7
-	B loop1
+	ADD $4, R0
+	SUBS $1, R8
+	BNE loop3
+	B run1
 skip2:
+	// words of length 4
+	CMP $4, R7
+	BLT skip6
+loop7:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R4
+	MOVWU 28(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 32(R0), R9
+	ADD R9, R6, R17
+	FMOVQ F0, 0(R17)
+	ADD $36, R0
+	SUBS $1, R8
+	BNE loop7
+	B run1
+skip6:
+	// words of length 3
+	CMP $3, R7
+	BLT skip8
+loop9:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R9
+	ADD R9, R6, R17
+	FMOVQ F0, 0(R17)
+	ADD $28, R0
+	SUBS $1, R8
+	BNE loop9
+	B run1
+skip8:
+	// words of length 2
+	CMP $2, R7
+	BLT skip10
+loop11:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F1
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 16(R0), R9
+	ADD R9, R6, R17
+	FMOVQ F0, 0(R17)
+	ADD $20, R0
+	SUBS $1, R8
+	BNE loop11
+	B run1
+skip10:
+	// words of length 1
+	CMP $1, R7
+	BLT skip12
+loop13:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVQ 0(R17), F0
+	ADD R5, R2, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R9
+	ADD R9, R6, R17
+	FMOVQ F0, 0(R17)
+	ADD $12, R0
+	SUBS $1, R8
+	BNE loop13
+	B run1
+skip12:
 	RET
 
 // neonSingleExtendWords extends the words of a table by a segment; see extendWords.
@@ -1959,47 +2207,195 @@ TEXT ·neonSingleExtendWords(SB), NOSPLIT, $0-96
 	MOVD table_base+72(FP), R0
 	MOVD x_base+24(FP), R1
 	MOVD y_base+48(FP), R2
-	MOVD $·reciprocal(SB), R17
-	FMOVD 8(R17), F0
-	VDUP V0.D[0], V0.D2
 	MOVD $·reciprocal(SB), R6
+	FMOVD 8(R6), F3
+	VDUP V3.D[0], V3.D2
+	FMOVD 16(R6), F4
+	VDUP V4.D[0], V4.D2
+	FMOVD 24(R6), F5
+	VDUP V5.D[0], V5.D2
+	FMOVD 32(R6), F6
+	VDUP V6.D[0], V6.D2
 	MOVD dst_base+0(FP), R8
-	MOVD table_len+80(FP), R9
-loop1:
-	CMP $2, R9
-	BLT skip2
-	MOVWU 0(R0), R3
+run1:
+	MOVWU 0(R0), R9
 	MOVWU 4(R0), R10
 	ADD $8, R0
-	SUB R3, R9
-	SUB R3, R9
-	VMOV V0.B16, V1.B16
+	CMP $5, R9
+	BLT skip2
+loop3:
+	MOVD R9, R3
+	VMOV V3.B16, V0.B16
 	MOVD R3, R7
 	LSL $3, R7
 	ADD R6, R7
-loop3:
+loop4:
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
-	FMOVD 0(R7), F3
-	VDUP V3.D[0], V3.D2
+	FMOVD 0(R7), F2
+	VDUP V2.D[0], V2.D2
 	ADD R5, R2, R17
 	FMOVD 0(R17), F31
 	VDUP V31.D[0], V31.D2
-	WORD $0x6e7fdc63 // fmul v3.2d, v3.2d, v31.2d
+	WORD $0x6e7fdc42 // fmul v2.2d, v2.2d, v31.2d
 	ADD R4, R1, R17
-	FMOVD 0(R17), F2
-	VDUP V2.D[0], V2.D2
-	VFMLA V3.D2, V1.D2, V2.D2
-	VMOV V2.B16, V1.B16
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	VFMLA V2.D2, V0.D2, V1.D2
+	VMOV V1.B16, V0.B16
 	ADD $-8, R7
 	SUBS $1, R3
+	BNE loop4
+	MOVWU 0(R0), R11
+	ADD R11, R8, R17
+	FMOVD F0, 0(R17)
+	ADD $4, R0
+	SUBS $1, R10
 	BNE loop3
-	ADD R10, R8, R17
-	FMOVD F1, 0(R17)
-	ADD $-2, R9
-	B loop1
+	B run1
 skip2:
+	// words of length 4
+	CMP $4, R9
+	BLT skip5
+loop6:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V6.D2, V0.D2
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x6e7fdca2 // fmul v2.2d, v5.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	VFMLA V2.D2, V0.D2, V1.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x6e7fdc82 // fmul v2.2d, v4.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	VFMLA V2.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R4
+	MOVWU 28(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V0.D2, V1.D2
+	MOVWU 32(R0), R11
+	ADD R11, R8, R17
+	FMOVD F1, 0(R17)
+	ADD $36, R0
+	SUBS $1, R10
+	BNE loop6
+	B run1
+skip5:
+	// words of length 3
+	CMP $3, R9
+	BLT skip7
+loop8:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V5.D2, V0.D2
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x6e7fdc82 // fmul v2.2d, v4.2d, v31.2d
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	VFMLA V2.D2, V0.D2, V1.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R11
+	ADD R11, R8, R17
+	FMOVD F0, 0(R17)
+	ADD $28, R0
+	SUBS $1, R10
+	BNE loop8
+	B run1
+skip7:
+	// words of length 2
+	CMP $2, R9
+	BLT skip9
+loop10:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V4.D2, V0.D2
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V0.D2, V1.D2
+	MOVWU 16(R0), R11
+	ADD R11, R8, R17
+	FMOVD F1, 0(R17)
+	ADD $20, R0
+	SUBS $1, R10
+	BNE loop10
+	B run1
+skip9:
+	// words of length 1
+	CMP $1, R9
+	BLT skip11
+loop12:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V3.D2, V0.D2
+	MOVWU 8(R0), R11
+	ADD R11, R8, R17
+	FMOVD F0, 0(R17)
+	ADD $12, R0
+	SUBS $1, R10
+	BNE loop12
+	B run1
+skip11:
 	RET
 
 // neonSingleMultiplyWords computes the words of a table in a product; see multiplyWords.
@@ -2008,15 +2404,14 @@ TEXT ·neonSingleMultiplyWords(SB), NOSPLIT, $0-96
 	MOVD x_base+24(FP), R1
 	MOVD y_base+48(FP), R2
 	MOVD dst_base+0(FP), R6
-	MOVD table_len+80(FP), R7
-loop1:
-	CMP $2, R7
-	BLT skip2
-	MOVWU 0(R0), R3
+run1:
+	MOVWU 0(R0), R7
 	MOVWU 4(R0), R8
 	ADD $8, R0
-	SUB R3, R7
-	SUB R3, R7
+	CMP $5, R7
+	BLT skip2
+loop3:
+	MOVD R7, R3
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
@@ -2029,8 +2424,8 @@ loop1:
 	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
 	ADD $-1, R3
 	CMP $1, R3
-	BLT skip3
-loop4:
+	BLT skip4
+loop5:
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
@@ -2042,13 +2437,154 @@ loop4:
 	VDUP V31.D[0], V31.D2
 	VFMLA V31.D2, V1.D2, V0.D2
 	SUBS $1, R3
-	BNE loop4
-skip3:
-	ADD R8, R6, R17
+	BNE loop5
+skip4:
+	MOVWU 0(R0), R9
+	ADD R9, R6, R17
 	FMOVD F0, 0(R17)
-	ADD $-2, R7
-	B loop1
+	ADD $4, R0
+	SUBS $1, R8
+	BNE loop3
+	B run1
 skip2:
+	// words of length 4
+	CMP $4, R7
+	BLT skip6
+loop7:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R4
+	MOVWU 28(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 32(R0), R9
+	ADD R9, R6, R17
+	FMOVD F0, 0(R17)
+	ADD $36, R0
+	SUBS $1, R8
+	BNE loop7
+	B run1
+skip6:
+	// words of length 3
+	CMP $3, R7
+	BLT skip8
+loop9:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 16(R0), R4
+	MOVWU 20(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 24(R0), R9
+	ADD R9, R6, R17
+	FMOVD F0, 0(R17)
+	ADD $28, R0
+	SUBS $1, R8
+	BNE loop9
+	B run1
+skip8:
+	// words of length 2
+	CMP $2, R7
+	BLT skip10
+loop11:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R4
+	MOVWU 12(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F1
+	VDUP V1.D[0], V1.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	VFMLA V31.D2, V1.D2, V0.D2
+	MOVWU 16(R0), R9
+	ADD R9, R6, R17
+	FMOVD F0, 0(R17)
+	ADD $20, R0
+	SUBS $1, R8
+	BNE loop11
+	B run1
+skip10:
+	// words of length 1
+	CMP $1, R7
+	BLT skip12
+loop13:
+	MOVWU 0(R0), R4
+	MOVWU 4(R0), R5
+	ADD R4, R1, R17
+	FMOVD 0(R17), F0
+	VDUP V0.D[0], V0.D2
+	ADD R5, R2, R17
+	FMOVD 0(R17), F31
+	VDUP V31.D[0], V31.D2
+	WORD $0x4e7fd400 // fadd v0.2d, v0.2d, v31.2d
+	MOVWU 8(R0), R9
+	ADD R9, R6, R17
+	FMOVD F0, 0(R17)
+	ADD $12, R0
+	SUBS $1, R8
+	BNE loop13
+	B run1
+skip12:
 	RET
 
 // neonChain2 runs a word and a line of 2 descendants over a block of segments; see node.

@@ -2036,44 +2036,51 @@ TEXT ·neonF32LaneExtendWords(SB), NOSPLIT, $0-96
 	MOVD table_base+72(FP), R0
 	MOVD x_base+24(FP), R1
 	MOVD y_base+48(FP), R2
-	MOVD $·reciprocal32(SB), R17
-	FMOVS 4(R17), F0
-	VDUP V0.S[0], V0.S4
 	MOVD $·reciprocal32(SB), R6
+	FMOVS 4(R6), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS 8(R6), F4
+	VDUP V4.S[0], V4.S4
+	FMOVS 12(R6), F5
+	VDUP V5.S[0], V5.S4
+	FMOVS 16(R6), F6
+	VDUP V6.S[0], V6.S4
 	MOVD dst_base+0(FP), R8
-	MOVD table_len+80(FP), R9
-loop1:
-	CMP $2, R9
-	BLT skip2
-	MOVWU 0(R0), R3
+run1:
+	MOVWU 0(R0), R9
 	MOVWU 4(R0), R10
 	ADD $8, R0
-	SUB R3, R9
-	SUB R3, R9
-	VMOV V0.B16, V1.B16
+	CMP $1, R9
+	BLT skip2
+loop3:
+	MOVD R9, R3
+	VMOV V3.B16, V0.B16
 	MOVD R3, R7
 	LSL $2, R7
 	ADD R6, R7
-loop3:
+loop4:
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
-	FMOVS 0(R7), F3
-	VDUP V3.S[0], V3.S4
+	FMOVS 0(R7), F2
+	VDUP V2.S[0], V2.S4
 	ADD R5, R2, R17
 	FMOVQ 0(R17), F31
-	WORD $0x6e3fdc63 // fmul v3.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc42 // fmul v2.4s, v2.4s, v31.4s
 	ADD R4, R1, R17
-	FMOVQ 0(R17), F2
-	VFMLA V3.S4, V1.S4, V2.S4
-	VMOV V2.B16, V1.B16
+	FMOVQ 0(R17), F1
+	VFMLA V2.S4, V0.S4, V1.S4
+	VMOV V1.B16, V0.B16
 	ADD $-4, R7
 	SUBS $1, R3
+	BNE loop4
+	MOVWU 0(R0), R11
+	ADD R11, R8, R17
+	FMOVQ F0, 0(R17)
+	ADD $4, R0
+	SUBS $1, R10
 	BNE loop3
-	ADD R10, R8, R17
-	FMOVQ F1, 0(R17)
-	ADD $-2, R9
-	B loop1
+	B run1
 skip2:
 	RET
 
@@ -2083,15 +2090,14 @@ TEXT ·neonF32LaneMultiplyWords(SB), NOSPLIT, $0-96
 	MOVD x_base+24(FP), R1
 	MOVD y_base+48(FP), R2
 	MOVD dst_base+0(FP), R6
-	MOVD table_len+80(FP), R7
-loop1:
-	CMP $2, R7
-	BLT skip2
-	MOVWU 0(R0), R3
+run1:
+	MOVWU 0(R0), R7
 	MOVWU 4(R0), R8
 	ADD $8, R0
-	SUB R3, R7
-	SUB R3, R7
+	CMP $1, R7
+	BLT skip2
+loop3:
+	MOVD R7, R3
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
@@ -2102,8 +2108,8 @@ loop1:
 	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
 	ADD $-1, R3
 	CMP $1, R3
-	BLT skip3
-loop4:
+	BLT skip4
+loop5:
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
@@ -2113,12 +2119,15 @@ loop4:
 	FMOVQ 0(R17), F31
 	VFMLA V31.S4, V1.S4, V0.S4
 	SUBS $1, R3
-	BNE loop4
-skip3:
-	ADD R8, R6, R17
+	BNE loop5
+skip4:
+	MOVWU 0(R0), R9
+	ADD R9, R6, R17
 	FMOVQ F0, 0(R17)
-	ADD $-2, R7
-	B loop1
+	ADD $4, R0
+	SUBS $1, R8
+	BNE loop3
+	B run1
 skip2:
 	RET
 

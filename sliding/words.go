@@ -25,31 +25,39 @@ func (c *Config) resolveLayout(inLanes bool) error {
 	case c.Words == nil && c.Shape.Len() == 0:
 		return errors.New("the shape is empty: make it with tensor.NewShape")
 	case c.Words == nil:
-		c.layout = layout{dim: c.Shape.Dim(), size: c.Shape.Len(), row: c.Shape.Len()}
+		c.layout = wholeLayout(c.Shape)
 		return nil
 	case c.Words.Len() == 0:
 		return errors.New("the set of words is empty: make it with tensor.NewWords or tensor.ParseWords")
 	case c.Shape.Len() > 0 || c.Log != 0:
 		return errors.New("chosen words take no Shape and no Log: leave them out")
 	}
-	words := make([][]int, c.Words.Len())
-	for i := range words {
-		words[i] = c.Words.Word(i)
-	}
-	v, lanes := kernel.NewVocabulary(c.Words.Dim(), words), 1
-	if inLanes {
-		lanes = c.Kernel.Width()
-	}
-	c.layout = layout{dim: c.Words.Dim(), size: v.Len(), row: len(words), vocabulary: v}
 	whole, err := tensor.NewShape(c.Words.Dim(), c.Words.Order())
-	if err == nil && whole.Len() > smallShape && whole.Len()*lanes < v.Letters() {
-		c.Shape, c.layout = whole, layout{dim: whole.Dim(), size: whole.Len(), row: whole.Len()}
+	if err != nil || whole.Len() > smallShape || c.Kernel.Width() == 1 {
+		words, lanes := make([][]int, c.Words.Len()), 1
+		for i := range words {
+			words[i] = c.Words.Word(i)
+		}
+		if inLanes {
+			lanes = c.Kernel.Width()
+		}
+		v := kernel.NewVocabulary(c.Words.Dim(), words)
+		if err != nil || letterCost*v.Letters() < (whole.Len()+len(words))*lanes {
+			c.layout = layout{dim: c.Words.Dim(), size: v.Len(), row: len(words), vocabulary: v}
+			return nil
+		}
 	}
+	c.Shape, c.layout = whole, wholeLayout(whole)
 	return nil
 }
 
-// smallShape is the length up to which a step takes longer to call than to compute.
-const smallShape = 32
+func wholeLayout(s tensor.Shape) layout { return layout{dim: s.Dim(), size: s.Len(), row: s.Len()} }
+
+// These only have to rank the two methods, which BenchmarkWordWindows and BenchmarkWordUpdater time.
+const (
+	smallShape = 32 // coefficients: a few vectors, which take less time than a few words apart
+	letterCost = 2  // of a factor's letter, in coefficients of a whole signature
+)
 
 // describe names the tensors in a message.
 func (c *Config) describe() string {

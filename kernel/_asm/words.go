@@ -30,73 +30,126 @@ func (g *generator) setWordFuncs(field string, a wordAccess) {
 type wordLoop struct {
 	*generator
 	wordAccess
-	table, x, y, n, inX, inY reg
+	table, x, y, left, inX, inY reg
 }
 
-const pairSize = 8 // bytes
+const placeSize = 4 // bytes
+
+// unrolledLetters is the length up to which words have a loop of their own, in float64.
+const unrolledLetters = 4
 
 func (g *generator) newWordLoop(a wordAccess) *wordLoop {
 	return &wordLoop{g, a, g.arg("table_base"), g.arg("x_base"), g.arg("y_base"), g.reg(), g.reg(), g.reg()}
 }
 
-// run stores result after each entry, whose pairs body takes. It starts with their number in n.
-func (l *wordLoop) run(result vec, body func()) {
-	dst, left, to := l.arg("dst_base"), l.arg("table_len"), l.reg()
-	l.chunks(left, 2, func() {
-		l.nextPair(l.n, to)
-		l.subReg(left, l.n)
-		l.subReg(left, l.n)
-		body()
-		l.write(indexed(dst, to), result)
+// run stores what an entry's pairs come to. unrolled takes n of them where they are.
+// general takes as many as are left, and moves the table past them.
+func (l *wordLoop) run(unrolled func(n int) vec, general func() vec) {
+	dst, n, words, to := l.arg("dst_base"), l.reg(), l.reg(), l.reg()
+	next := l.label("run")
+	l.mark(next)
+	l.loadUint32(n, at(l.table, 0))
+	l.loadUint32(words, at(l.table, placeSize))
+	l.addImm(l.table, 2*placeSize)
+	entries := func(shortest, pairs int, compute func() vec) {
+		l.atLeast(n, shortest, func() {
+			l.repeat(words, func() {
+				result := compute()
+				l.loadUint32(to, at(l.table, 2*pairs*placeSize))
+				l.write(indexed(dst, to), result)
+				l.addImm(l.table, (2*pairs+1)*placeSize)
+			})
+			l.jump(next)
+		})
+	}
+	longest := 0
+	if l.size == float64Size {
+		longest = unrolledLetters
+	}
+	entries(longest+1, 0, func() vec {
+		l.copyReg(l.left, n)
+		return general()
 	})
+	for k := longest; k >= 1; k-- {
+		l.comment("words of length %d", k)
+		entries(k, k, func() vec { return unrolled(k) })
+	}
 }
 
-func (l *wordLoop) nextPair(first, second reg) {
-	l.loadUint32(first, at(l.table, 0))
-	l.loadUint32(second, at(l.table, pairSize/2))
-	l.addImm(l.table, pairSize)
-}
-
-// operands returns what the next pair names.
-func (l *wordLoop) operands() (x, y operand) {
-	l.nextPair(l.inX, l.inY)
+// pair returns what the table's pair i names.
+func (l *wordLoop) pair(i int) (x, y operand) {
+	l.loadUint32(l.inX, at(l.table, 2*i*placeSize))
+	l.loadUint32(l.inY, at(l.table, (2*i+1)*placeSize))
 	return l.read(indexed(l.x, l.inX)), l.read(indexed(l.y, l.inY))
 }
 
+func (l *wordLoop) nextPair() (x, y operand) {
+	x, y = l.pair(0)
+	l.addImm(l.table, 2*placeSize)
+	return x, y
+}
+
 func (g *generator) extendWords(a wordAccess) {
-	const one, h, next, scaled vec = 0, 1, 2, 3
-	l, reciprocals, inverse := g.newWordLoop(a), g.reg(), g.reg()
-	g.load(one, g.reciprocal(1))
+	const sum, spare, scaled vec = 0, 1, 2
+	l, reciprocals, p := g.newWordLoop(a), g.reg(), g.reg()
+	inverse := func(m int) vec { return scaled + vec(m) }
 	g.loadAddress(reciprocals, g.reciprocal(0).field)
-	l.run(h, func() {
-		g.load(h, one)
-		g.copyReg(inverse, l.n)
-		g.addReg(g.inBytes(inverse), reciprocals)
-		g.repeat(l.n, func() {
-			part, letter := l.operands()
-			g.load(scaled, splat(at(inverse, 0)))
-			g.mul(scaled, scaled, letter)
+	for m := 1; m <= unrolledLetters; m++ {
+		g.load(inverse(m), splat(at(reciprocals, m*g.size)))
+	}
+	l.run(func(n int) vec {
+		h := inverse(n)
+		for i := range n {
+			part, letter := l.pair(i)
+			if m := n - i; i > 0 && m > 1 {
+				g.mul(scaled, inverse(m), letter)
+				letter = scaled
+			}
+			next := sum + vec(i%2)
 			g.load(next, part)
-			g.fma(next, h, scaled)
-			g.load(h, next)
-			g.addImm(inverse, -g.size)
+			g.fma(next, h, letter)
+			h = next
+		}
+		return h
+	}, func() vec {
+		g.load(sum, inverse(1))
+		g.copyReg(p, l.left)
+		g.addReg(g.inBytes(p), reciprocals)
+		g.repeat(l.left, func() {
+			part, letter := l.nextPair()
+			g.load(scaled, splat(at(p, 0)))
+			g.mul(scaled, scaled, letter)
+			g.load(spare, part)
+			g.fma(spare, sum, scaled)
+			g.load(sum, spare)
+			g.addImm(p, -g.size)
 		})
+		return sum
 	})
 }
 
 func (g *generator) multiplyWords(a wordAccess) {
 	const sum, term vec = 0, 1
 	l := g.newWordLoop(a)
-	l.run(sum, func() {
-		x, y := l.operands()
+	begin := func(x, y operand) {
 		g.load(sum, x)
 		g.add(sum, sum, y)
-		g.addImm(l.n, -1)
-		g.times(l.n, func() {
-			prefix, suffix := l.operands()
-			g.load(term, prefix)
-			g.fma(sum, term, suffix)
-		})
+	}
+	addCut := func(prefix, suffix operand) {
+		g.load(term, prefix)
+		g.fma(sum, term, suffix)
+	}
+	l.run(func(n int) vec {
+		begin(l.pair(0))
+		for i := 1; i < n; i++ {
+			addCut(l.pair(i))
+		}
+		return sum
+	}, func() vec {
+		begin(l.nextPair())
+		g.addImm(l.left, -1)
+		g.times(l.left, func() { addCut(l.nextPair()) })
+		return sum
 	})
 }
 

@@ -81,7 +81,7 @@ func (s *Spec) Steps(span time.Duration) int { return grid.Steps(span, s.Axis.St
 func (s *Spec) Day() int { return s.Steps(grid.Day) }
 
 // Reach returns how many rows of covariates before its own the features of a row read.
-func (s *Spec) Reach() int { return s.Steps(spans[s.mainSpans()-1].length) }
+func (s *Spec) Reach() int { return s.Steps(spans[s.mainSpans()-1]) }
 
 func (s *Spec) mainSpans() int {
 	if s.ThreeWeeks {

@@ -3,7 +3,6 @@ package design
 import (
 	"time"
 
-	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/model/internal/grid"
 	"github.com/sigcast/sigcast/model/internal/slider"
 )
@@ -23,14 +22,12 @@ type windows struct {
 	scores   grid.History // column i is spec.Used[i], standardised and with its gaps bridged
 	sliders  [][]window   // by covariate and span
 
-	plans   [maxOrder + 1]*kernel.Plan // by order
-	based   [numSpans][]float64        // set by leadIn
-	segment [2]float64                 // from the basepoint, which takes no time
+	based [numSpans][]float64 // set by leadIn
 }
 
 type window struct {
 	*slider.Slider
-	order int
+	*vocabulary
 }
 
 func newWindows(s *Spec) (*windows, error) {
@@ -42,22 +39,17 @@ func newWindows(s *Spec) (*windows, error) {
 			count = s.mainSpans()
 		}
 		for span := range count {
-			order := sideOrder
+			v := sideVocabulary
 			if i == 0 {
-				order = spans[span].order
+				v = mainVocabularies[span]
+				w.based[span] = make([]float64, len(v.based))
 			}
 			// The windows differ even at coarse steps.
-			sl, err := slider.New(s.Backend, order, max(s.Steps(spans[span].length), span+1), i)
+			sl, err := slider.NewWords(s.Backend, v.set(), max(s.Steps(spans[span]), span+1), i)
 			if err != nil {
 				return nil, err
 			}
-			w.sliders[i] = append(w.sliders[i], window{sl, order})
-			if w.plans[order] == nil {
-				w.plans[order] = kernel.NewPlan(s.Backend, 2, order)
-			}
-			if i == 0 {
-				w.based[span] = make([]float64, len(sl.Signature))
-			}
+			w.sliders[i] = append(w.sliders[i], window{sl, v})
 		}
 	}
 	return w, nil
@@ -141,11 +133,10 @@ func (w *windows) sync(covariates *grid.History, row int64) {
 // now returns the score of covariate i at the last row.
 func (w *windows) now(i int) float64 { return w.scores.At(i, w.row) }
 
-// leadIn sets based to the signatures of covariate i, each with its path led in from the training mean.
+// leadIn sets based to the based words of covariate i: those of each window with its path led in from the training mean.
 func (w *windows) leadIn(i int) {
 	for span, s := range w.sliders[i] {
-		w.segment[1] = w.scores.At(i, w.row-s.Window)
-		w.plans[s.order].ExtendLeft(w.based[span][:len(s.Signature)], s.Signature, w.segment[:])
+		s.leadIn(w.based[span], s.Signature, w.scores.At(i, w.row-s.Window))
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/sigcast/sigcast/model/internal/grid"
-	"github.com/sigcast/sigcast/model/internal/slider"
 	"github.com/sigcast/sigcast/model/internal/stats"
 )
 
@@ -18,20 +17,18 @@ const (
 	numSpans
 
 	sideSpans = threeDays + 1
-	sideOrder = 3
-	maxOrder  = 4
 )
 
-var spans = [numSpans]struct {
-	length time.Duration
-	order  int
-}{
-	sixHours: {6 * time.Hour, 3}, oneDay: {grid.Day, 4}, threeDays: {3 * grid.Day, 4}, nineDays: {9 * grid.Day, 3}, threeWeeks: {21 * grid.Day, 3},
+var spans = [numSpans]time.Duration{
+	sixHours: 6 * time.Hour, oneDay: grid.Day, threeDays: 3 * grid.Day, nineDays: 9 * grid.Day, threeWeeks: 21 * grid.Day,
 }
 
 // In a word, 0 is time and 1 is the covariate. Only words that do not start with time are used, since they
-// determine the rest. With a basepoint, 10 is the window's mean, and 100 is half a mean that leans to its start.
-var word10, word100 = slider.Word("10"), slider.Word("100")
+// determine the rest. With a basepoint, (1,0) is the window's mean, and (1,0,0) is half a mean that leans to its start.
+const meanWords = "(1,0);(1,0,0)"
+
+// Where those two are among a window's based words.
+const word10, word100 = 0, 1
 
 // A factor is what a word is multiplied by.
 type factor int
@@ -53,53 +50,63 @@ type use struct {
 
 // A wordGroup is some words of one window over the main covariate, and the features made of each.
 type wordGroup struct {
-	span    int
-	letters []string
-	uses    []use
+	span  int
+	words string // a list for tensor.ParseWords
+	uses  []use
 }
 
 // basedGroups see each window led in from the covariate's training mean, so that its words are polynomials in the
 // covariate's level and path. Powers of 1 alone would not depend on the window, and are left out.
 var basedGroups = []wordGroup{
-	{sixHours, []string{"10"}, []use{{BasedHoursLinear, byOne}}},
-	{sixHours, []string{"101", "110"}, []use{{BasedHours, byOne}}},
-	{oneDay, []string{"10", "1000"}, []use{{BasedDayLinear, byOne}}},
-	{oneDay, []string{"101", "110", "1001", "1010", "1100", "1011", "1101", "1110"}, []use{{BasedDay, byOne}}},
-	{threeDays, []string{"10", "1000"}, []use{{BasedDaysLinear, byOne}}},
-	{threeDays, []string{"101", "110", "1001", "1010", "1100", "1011", "1101", "1110"}, []use{{BasedDays, byOne}}},
-	{nineDays, []string{"10"}, []use{{BasedDaysLinear, byOne}}},
-	{nineDays, []string{"101", "110"}, []use{{BasedDays, byOne}}},
+	{sixHours, "(1,0)", []use{{BasedHoursLinear, byOne}}},
+	{sixHours, "(1,0,1);(1,1,0)", []use{{BasedHours, byOne}}},
+	{oneDay, "(1,0);(1,0,0,0)", []use{{BasedDayLinear, byOne}}},
+	{oneDay, "(1,0,1);(1,1,0);(1,0,0,1);(1,0,1,0);(1,1,0,0);(1,0,1,1);(1,1,0,1);(1,1,1,0)", []use{{BasedDay, byOne}}},
+	{threeDays, "(1,0);(1,0,0,0)", []use{{BasedDaysLinear, byOne}}},
+	{threeDays, "(1,0,1);(1,1,0);(1,0,0,1);(1,0,1,0);(1,1,0,0);(1,0,1,1);(1,1,0,1);(1,1,1,0)", []use{{BasedDays, byOne}}},
+	{nineDays, "(1,0)", []use{{BasedDaysLinear, byOne}}},
+	{nineDays, "(1,0,1);(1,1,0)", []use{{BasedDays, byOne}}},
 }
 
 // shapeGroups see each window as it is, which ignores the covariate's level.
 var shapeGroups = []wordGroup{
-	{sixHours, []string{"1", "10", "100"}, []use{
+	{sixHours, "(1);(1,0);(1,0,0)", []use{
 		{ShapeHours, byOne}, {ShapeHoursByLevel, byLevel}, {ShapeHoursByLevel, byDistance}, {ShapeHoursBySeason, bySin}, {ShapeHoursBySeason, byCos},
 	}},
-	{sixHours, []string{"11", "101", "110"}, []use{{ShapeHours, byOne}}},
-	{oneDay, []string{"1", "10"}, []use{{ShapeDay, byOne}, {ShapeDay, bySin}, {ShapeDay, byCos}}},
-	{oneDay, []string{"100", "1000", "11", "101", "110", "1001", "1010", "1100"}, []use{{ShapeDay, byOne}}},
-	{threeDays, []string{"1", "10"}, []use{{ShapeDaysByLevel, byLevel}, {ShapeDaysByLevel, byDistance}}},
-	{nineDays, []string{"1", "10"}, []use{{ShapeDaysByLevel, byLevel}, {ShapeDaysByLevel, byDistance}}},
+	{sixHours, "(1,1);(1,0,1);(1,1,0)", []use{{ShapeHours, byOne}}},
+	{oneDay, "(1);(1,0)", []use{{ShapeDay, byOne}, {ShapeDay, bySin}, {ShapeDay, byCos}}},
+	{oneDay, "(1,0,0);(1,0,0,0);(1,1);(1,0,1);(1,1,0);(1,0,0,1);(1,0,1,0);(1,1,0,0)", []use{{ShapeDay, byOne}}},
+	{threeDays, "(1);(1,0)", []use{{ShapeDaysByLevel, byLevel}, {ShapeDaysByLevel, byDistance}}},
+	{nineDays, "(1);(1,0)", []use{{ShapeDaysByLevel, byLevel}, {ShapeDaysByLevel, byDistance}}},
 }
 
-// A word is one coefficient of one window's signature.
+// A word is one coefficient of one window over the main covariate.
 type word struct {
-	span, index int
+	span, index int // the index is among the window's based words, or its plain ones
 	based       bool
 	uses        []use
 }
 
-// allWords lists the words in the order of their scalings.
-var allWords = append(listWords(basedGroups, true), listWords(shapeGroups, false)...)
+// allWords lists the words in the order of their scalings. The vocabularies have what each window computes.
+var allWords, mainVocabularies = listWords()
 
-func listWords(groups []wordGroup, based bool) (words []word) {
-	for _, g := range groups {
-		for _, letters := range g.letters {
-			words = append(words, word{g.span, slider.Word(letters), based, g.uses})
+var sideVocabulary = newVocabulary()
+
+func listWords() (words []word, vocabularies [numSpans]*vocabulary) {
+	for span := range vocabularies {
+		vocabularies[span] = newVocabulary()
+	}
+	for _, g := range basedGroups {
+		for _, letters := range parseWords(g.words) {
+			words = append(words, word{g.span, vocabularies[g.span].addBased(letters), true, g.uses})
 		}
 	}
-	return words
+	for _, g := range shapeGroups {
+		for _, letters := range parseWords(g.words) {
+			words = append(words, word{g.span, vocabularies[g.span].addPlain(letters), false, g.uses})
+		}
+	}
+	return words, vocabularies
 }
 
 func (s *Spec) wordList() []word {

@@ -31,12 +31,21 @@ func New(b kernel.Backend, order, window int, columns ...int) (*Slider, error) {
 	if err != nil {
 		return nil, err
 	}
-	u, err := sliding.NewUpdater(sliding.Config{Shape: shape, Window: window, Time: true, Kernel: b})
+	return newSlider(sliding.Config{Shape: shape, Window: window, Time: true, Kernel: b}, columns)
+}
+
+// NewWords is New for a Signature of only some words. Their letters are 0 for time, and 1 for the column.
+func NewWords(b kernel.Backend, words *tensor.Words, window, column int) (*Slider, error) {
+	return newSlider(sliding.Config{Words: words, Window: window, Time: true, Kernel: b}, []int{column})
+}
+
+func newSlider(c sliding.Config, columns []int) (*Slider, error) {
+	u, err := sliding.NewUpdater(c)
 	if err != nil {
 		return nil, err
 	}
 	return &Slider{
-		Window: int64(window), Signature: kernel.Alloc(shape.Len()),
+		Window: int64(c.Window), Signature: kernel.Alloc(u.Len()),
 		updater: u, columns: columns, point: make([]float64, len(columns)),
 	}, nil
 }
