@@ -79,3 +79,32 @@ func BenchmarkGradient(b *testing.B) {
 		reportPer(b, "segment", pathPoints-1)
 	})
 }
+
+// 64 paths, short enough to take a lane each and too long for that.
+func BenchmarkGradients(b *testing.B) {
+	const count = 64
+	eachValue(b, "points", []int{10, 300}, func(b *testing.B, points int) {
+		eachAlgebra(b, func(b *testing.B, a *tensor.Algebra) {
+			workspace := must(tensor.NewBackprop(a.Shape(), tensor.Options{Kernel: a.Kernel()}))
+			paths, weights := walk(count*points, a.Shape().Dim()), walk(count, a.Shape().Len())
+			dst := make([]float64, len(paths))
+			for b.Loop() {
+				check(b, tensor.Gradients(b.Context(), workspace, dst, paths, points, weights))
+			}
+			reportPer(b, "segment", count*(points-1))
+		})
+	})
+}
+
+// From the gradients of 16 log-signatures to those of their signatures.
+func BenchmarkLogGradient(b *testing.B) {
+	const count = 16
+	eachAlgebra(b, func(b *testing.B, a *tensor.Algebra) {
+		l := must(tensor.NewLogarithm(a.Shape(), tensor.LyndonWords, tensor.Options{Kernel: a.Kernel()}))
+		sigs, weights, dst := walk(count, a.Shape().Len()), walk(count, l.Len()), make([]float64, count*a.Shape().Len())
+		for b.Loop() {
+			l.Gradient(dst, sigs, weights)
+		}
+		reportPer(b, "tensor", count)
+	})
+}

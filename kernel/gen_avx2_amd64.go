@@ -36,6 +36,10 @@ var avx2Set = kernelSet[float64]{
 	symmetricRows: avx2SymmetricRows,
 	backScan:      avx2BackScan,
 	backLeaves:    [][2]func([]float64, *backArgs){{avx2BackLeaves1x1, avx2BackLeaves2x1}, {avx2BackLeaves1x2, avx2BackLeaves2x2}, {avx2BackLeaves1x3, avx2BackLeaves2x3}, {avx2BackLeaves1x4, avx2BackLeaves2x4}},
+	tileProducts:  avx2TileProducts,
+	tileDistances: avx2TileDistances,
+	gaussians:     avx2Gaussians,
+	sweep:         avx2Sweep,
 	scanBroadcast: [][2]scanFunc[float64]{{avx2ScanBroadcast1x2, avx2ScanBroadcast1x2}, {avx2ScanBroadcast2x2, avx2ScanBroadcast2x2}, {avx2ScanBroadcast3x2, avx2ScanBroadcast3x2}, {avx2ScanBroadcast4x2, avx2ScanBroadcast4x2}, {avx2ScanBroadcast5x2, avx2ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{avx2ScanPermuted1x2, avx2ScanPermuted1x2}, {avx2ScanPermuted2x2, avx2ScanPermuted2x2}, {avx2ScanPermuted3x2, avx2ScanPermuted3x2}},
 	product:       [][2]productFunc[float64]{{avx2Product1x2, avx2Product1x2}, {avx2Product2x2, avx2Product2x2}, {avx2Product3x2, avx2Product3x2}},
@@ -328,6 +332,26 @@ func avx2BackLeaves1x4(memory []float64, a *backArgs)
 //
 //go:noescape
 func avx2BackLeaves2x4(memory []float64, a *backArgs)
+
+// avx2TileProducts computes two rows of inner products; see tileFunc.
+//
+//go:noescape
+func avx2TileProducts(dst []float64, x []float64, y []float64, dim int, columns int)
+
+// avx2TileDistances computes two rows of squared distances; see tileFunc.
+//
+//go:noescape
+func avx2TileDistances(dst []float64, x []float64, y []float64, dim int, columns int)
+
+// avx2Gaussians turns a row of squared distances into second differences of the RBF kernel; see gaussians.
+//
+//go:noescape
+func avx2Gaussians(cells []float64, top []float64, distances []float64, n int, decay float64)
+
+// avx2Sweep moves a row of a signature kernel's grid on to the next; see sweep.
+//
+//go:noescape
+func avx2Sweep(k []float64, edge []float64, cells []float64, n int, refine int, half float64, twelfth float64)
 
 // avx2ScanBroadcast1x2 sums x⊗y over the steps, for tiles of 1×2 vectors and a broadcast x; see scanOp.
 //

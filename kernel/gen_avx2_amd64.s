@@ -3757,3 +3757,248 @@ loop2:
 	JNZ loop2
 	VZEROUPPER
 	RET
+
+// avx2TileProducts computes two rows of inner products; see tileFunc.
+TEXT ·avx2TileProducts(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ y_base+48(FP), BX
+	MOVQ columns+80(FP), CX
+	MOVQ columns+80(FP), DI
+	ADDQ DI, DI
+	ADDQ DI, DI
+	SHLQ $3, DI
+	MOVQ dim+72(FP), R8
+	ADDQ R8, R8
+	ADDQ R8, R8
+	SHLQ $3, R8
+	MOVQ R8, R9
+	ADDQ R8, R9
+	MOVQ R9, R10
+	ADDQ R8, R10
+loop1:
+	CMPQ CX, $4
+	JLT skip2
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ x_base+24(FP), DX
+	MOVQ dim+72(FP), SI
+loop3:
+	VMOVUPD (DX), Y8
+	VMOVUPD (DX)(R8*1), Y9
+	VMOVUPD (BX), Y10
+	VFMADD231PD Y10, Y8, Y0
+	VFMADD231PD Y10, Y9, Y4
+	VMOVUPD (BX)(R8*1), Y10
+	VFMADD231PD Y10, Y8, Y1
+	VFMADD231PD Y10, Y9, Y5
+	VMOVUPD (BX)(R9*1), Y10
+	VFMADD231PD Y10, Y8, Y2
+	VFMADD231PD Y10, Y9, Y6
+	VMOVUPD (BX)(R10*1), Y10
+	VFMADD231PD Y10, Y8, Y3
+	VFMADD231PD Y10, Y9, Y7
+	ADDQ $32, DX
+	ADDQ $32, BX
+	DECQ SI
+	JNZ loop3
+	MOVQ AX, DX
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ DI, DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, 32(DX)
+	VMOVUPD Y6, 64(DX)
+	VMOVUPD Y7, 96(DX)
+	ADDQ DI, DX
+	ADDQ R10, BX
+	ADDQ $128, AX
+	ADDQ $-4, CX
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2TileDistances computes two rows of squared distances; see tileFunc.
+TEXT ·avx2TileDistances(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ y_base+48(FP), BX
+	MOVQ columns+80(FP), CX
+	MOVQ columns+80(FP), DI
+	ADDQ DI, DI
+	ADDQ DI, DI
+	SHLQ $3, DI
+	MOVQ dim+72(FP), R8
+	ADDQ R8, R8
+	ADDQ R8, R8
+	SHLQ $3, R8
+	MOVQ R8, R9
+	ADDQ R8, R9
+	MOVQ R9, R10
+	ADDQ R8, R10
+loop1:
+	CMPQ CX, $4
+	JLT skip2
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ x_base+24(FP), DX
+	MOVQ dim+72(FP), SI
+loop3:
+	VMOVUPD (DX), Y8
+	VMOVUPD (DX)(R8*1), Y9
+	VMOVUPD (BX), Y10
+	VSUBPD Y10, Y8, Y11
+	VFMADD231PD Y11, Y11, Y0
+	VSUBPD Y10, Y9, Y11
+	VFMADD231PD Y11, Y11, Y4
+	VMOVUPD (BX)(R8*1), Y10
+	VSUBPD Y10, Y8, Y11
+	VFMADD231PD Y11, Y11, Y1
+	VSUBPD Y10, Y9, Y11
+	VFMADD231PD Y11, Y11, Y5
+	VMOVUPD (BX)(R9*1), Y10
+	VSUBPD Y10, Y8, Y11
+	VFMADD231PD Y11, Y11, Y2
+	VSUBPD Y10, Y9, Y11
+	VFMADD231PD Y11, Y11, Y6
+	VMOVUPD (BX)(R10*1), Y10
+	VSUBPD Y10, Y8, Y11
+	VFMADD231PD Y11, Y11, Y3
+	VSUBPD Y10, Y9, Y11
+	VFMADD231PD Y11, Y11, Y7
+	ADDQ $32, DX
+	ADDQ $32, BX
+	DECQ SI
+	JNZ loop3
+	MOVQ AX, DX
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ DI, DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, 32(DX)
+	VMOVUPD Y6, 64(DX)
+	VMOVUPD Y7, 96(DX)
+	ADDQ DI, DX
+	ADDQ R10, BX
+	ADDQ $128, AX
+	ADDQ $-4, CX
+	JMP loop1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2Gaussians turns a row of squared distances into second differences of the RBF kernel; see gaussians.
+TEXT ·avx2Gaussians(SB), NOSPLIT, $0-88
+	MOVQ cells_base+0(FP), AX
+	MOVQ top_base+24(FP), BX
+	MOVQ distances_base+48(FP), CX
+	VBROADCASTSD decay+80(FP), Y0
+	LEAQ ·exp2+0(SB), DX
+	VBROADCASTSD exp2Constants_floor(DX), Y1
+	VBROADCASTSD exp2Constants_magic(DX), Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ n+72(FP), SI
+loop1:
+	// the exponent, as an integer and a fraction
+	VMULPD (CX), Y0, Y4
+	VMAXPD Y4, Y1, Y4
+	VADDPD Y2, Y4, Y5
+	VSUBPD Y2, Y5, Y6
+	VSUBPD Y6, Y4, Y4
+	VPSLLQ $52, Y5, Y5
+	// Horner's scheme in the fraction's square
+	VMULPD Y4, Y4, Y6
+	VBROADCASTSD (exp2Constants_series+96)(DX), Y8
+	VBROADCASTSD (exp2Constants_series+88)(DX), Y11
+	VBROADCASTSD (exp2Constants_series+80)(DX), Y10
+	VFMADD231PD Y6, Y8, Y10
+	VBROADCASTSD (exp2Constants_series+72)(DX), Y9
+	VFMADD231PD Y6, Y11, Y9
+	VBROADCASTSD (exp2Constants_series+64)(DX), Y8
+	VFMADD231PD Y6, Y10, Y8
+	VBROADCASTSD (exp2Constants_series+56)(DX), Y11
+	VFMADD231PD Y6, Y9, Y11
+	VBROADCASTSD (exp2Constants_series+48)(DX), Y10
+	VFMADD231PD Y6, Y8, Y10
+	VBROADCASTSD (exp2Constants_series+40)(DX), Y9
+	VFMADD231PD Y6, Y11, Y9
+	VBROADCASTSD (exp2Constants_series+32)(DX), Y8
+	VFMADD231PD Y6, Y10, Y8
+	VBROADCASTSD (exp2Constants_series+24)(DX), Y11
+	VFMADD231PD Y6, Y9, Y11
+	VBROADCASTSD (exp2Constants_series+16)(DX), Y10
+	VFMADD231PD Y6, Y8, Y10
+	VBROADCASTSD (exp2Constants_series+8)(DX), Y9
+	VFMADD231PD Y6, Y11, Y9
+	VBROADCASTSD (exp2Constants_series+0)(DX), Y8
+	VFMADD231PD Y6, Y10, Y8
+	VFMADD231PD Y4, Y9, Y8
+	VMULPD Y5, Y8, Y4
+	VSUBPD Y3, Y4, Y7
+	VMOVAPD Y4, Y3
+	VSUBPD (BX), Y7, Y4
+	VMOVUPD Y7, (BX)
+	VMOVUPD Y4, (AX)
+	ADDQ $32, AX
+	ADDQ $32, BX
+	ADDQ $32, CX
+	DECQ SI
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2Sweep moves a row of a signature kernel's grid on to the next; see sweep.
+TEXT ·avx2Sweep(SB), NOSPLIT, $0-104
+	MOVQ k_base+0(FP), AX
+	MOVQ edge_base+24(FP), BX
+	MOVQ cells_base+48(FP), CX
+	MOVQ refine+80(FP), DX
+	VBROADCASTSD half+88(FP), Y0
+	VBROADCASTSD twelfth+96(FP), Y1
+	VBROADCASTSD ·reciprocal+8(SB), Y2
+	VMOVUPD (BX), Y3
+	VMOVUPD 32(BX), Y4
+	MOVQ n+72(FP), DI
+loop1:
+	VMOVUPD (CX), Y9
+	VMULPD Y1, Y9, Y7
+	VMULPD Y9, Y7, Y7
+	VMOVAPD Y7, Y6
+	VFMADD231PD Y0, Y9, Y6
+	VADDPD Y2, Y6, Y8
+	MOVQ DX, SI
+loop2:
+	VMOVUPD (AX), Y5
+	VADDPD Y5, Y3, Y9
+	VMULPD Y6, Y9, Y9
+	VFMADD231PD Y7, Y3, Y9
+	VFMADD231PD Y8, Y4, Y9
+	VMOVAPD Y9, Y4
+	VMOVAPD Y5, Y3
+	VADDPD Y5, Y9, Y9
+	VMOVUPD Y9, (AX)
+	ADDQ $32, AX
+	DECQ SI
+	JNZ loop2
+	ADDQ $32, CX
+	DECQ DI
+	JNZ loop1
+	VMOVUPD Y3, (BX)
+	VMOVUPD Y4, 32(BX)
+	VZEROUPPER
+	RET

@@ -38,6 +38,10 @@ var avx512Set = kernelSet[float64]{
 	symmetricRows: avx512SymmetricRows,
 	backScan:      avx512BackScan,
 	backLeaves:    [][2]func([]float64, *backArgs){{avx512BackLeaves1x1, avx512BackLeaves2x1}, {avx512BackLeaves1x2, avx512BackLeaves2x2}, {avx512BackLeaves1x3, avx512BackLeaves2x3}, {avx512BackLeaves1x4, avx512BackLeaves2x4}, {avx512BackLeaves1x5, avx512BackLeaves2x5}, {avx512BackLeaves1x6, avx512BackLeaves2x6}, {avx512BackLeaves1x7, avx512BackLeaves2x7}, {avx512BackLeaves1x8, avx512BackLeaves2x8}},
+	tileProducts:  avx512TileProducts,
+	tileDistances: avx512TileDistances,
+	gaussians:     avx512Gaussians,
+	sweep:         avx512Sweep,
 	scanBroadcast: [][2]scanFunc[float64]{{avx512ScanBroadcast1x1, avx512ScanBroadcast1x2}, {avx512ScanBroadcast2x1, avx512ScanBroadcast2x2}, {avx512ScanBroadcast3x1, avx512ScanBroadcast3x2}, {avx512ScanBroadcast4x1, avx512ScanBroadcast4x2}, {avx512ScanBroadcast5x1, avx512ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{avx512ScanPermuted1x1, avx512ScanPermuted1x2}, {avx512ScanPermuted2x1, avx512ScanPermuted2x2}, {avx512ScanPermuted3x1, avx512ScanPermuted3x2}, {avx512ScanPermuted4x1, avx512ScanPermuted4x2}, {avx512ScanPermuted5x1, avx512ScanPermuted5x2}},
 	product:       [][2]productFunc[float64]{{avx512Product1x1, avx512Product1x2}, {avx512Product2x1, avx512Product2x2}, {avx512Product3x1, avx512Product3x2}, {avx512Product4x1, avx512Product4x2}, {avx512Product5x1, avx512Product5x2}},
@@ -439,6 +443,26 @@ func avx512BackLeaves1x8(memory []float64, a *backArgs)
 //
 //go:noescape
 func avx512BackLeaves2x8(memory []float64, a *backArgs)
+
+// avx512TileProducts computes two rows of inner products; see tileFunc.
+//
+//go:noescape
+func avx512TileProducts(dst []float64, x []float64, y []float64, dim int, columns int)
+
+// avx512TileDistances computes two rows of squared distances; see tileFunc.
+//
+//go:noescape
+func avx512TileDistances(dst []float64, x []float64, y []float64, dim int, columns int)
+
+// avx512Gaussians turns a row of squared distances into second differences of the RBF kernel; see gaussians.
+//
+//go:noescape
+func avx512Gaussians(cells []float64, top []float64, distances []float64, n int, decay float64)
+
+// avx512Sweep moves a row of a signature kernel's grid on to the next; see sweep.
+//
+//go:noescape
+func avx512Sweep(k []float64, edge []float64, cells []float64, n int, refine int, half float64, twelfth float64)
 
 // avx512ScanBroadcast1x2 sums x⊗y over the steps, for tiles of 1×2 vectors and a broadcast x; see scanOp.
 //

@@ -38,6 +38,10 @@ var neonSet = kernelSet[float64]{
 	symmetricRows: neonSymmetricRows,
 	backScan:      neonBackScan,
 	backLeaves:    [][2]func([]float64, *backArgs){{neonBackLeaves1x1, neonBackLeaves2x1}, {neonBackLeaves1x2, neonBackLeaves2x2}, {neonBackLeaves1x3, neonBackLeaves2x3}, {neonBackLeaves1x4, neonBackLeaves2x4}, {neonBackLeaves1x5, neonBackLeaves2x5}, {neonBackLeaves1x6, neonBackLeaves2x6}, {neonBackLeaves1x7, neonBackLeaves2x7}, {neonBackLeaves1x8, neonBackLeaves2x8}},
+	tileProducts:  neonTileProducts,
+	tileDistances: neonTileDistances,
+	gaussians:     neonGaussians,
+	sweep:         neonSweep,
 	scanBroadcast: [][2]scanFunc[float64]{{neonScanBroadcast1x2, neonScanBroadcast1x2}, {neonScanBroadcast2x2, neonScanBroadcast2x2}, {neonScanBroadcast3x2, neonScanBroadcast3x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{neonScanPermuted1x2, neonScanPermuted1x2}, {neonScanPermuted2x2, neonScanPermuted2x2}, {neonScanPermuted3x2, neonScanPermuted3x2}},
 	product:       [][2]productFunc[float64]{{neonProduct1x2, neonProduct1x2}, {neonProduct2x2, neonProduct2x2}, {neonProduct3x2, neonProduct3x2}},
@@ -368,6 +372,26 @@ func neonBackLeaves1x8(memory []float64, a *backArgs)
 //
 //go:noescape
 func neonBackLeaves2x8(memory []float64, a *backArgs)
+
+// neonTileProducts computes two rows of inner products; see tileFunc.
+//
+//go:noescape
+func neonTileProducts(dst []float64, x []float64, y []float64, dim int, columns int)
+
+// neonTileDistances computes two rows of squared distances; see tileFunc.
+//
+//go:noescape
+func neonTileDistances(dst []float64, x []float64, y []float64, dim int, columns int)
+
+// neonGaussians turns a row of squared distances into second differences of the RBF kernel; see gaussians.
+//
+//go:noescape
+func neonGaussians(cells []float64, top []float64, distances []float64, n int, decay float64)
+
+// neonSweep moves a row of a signature kernel's grid on to the next; see sweep.
+//
+//go:noescape
+func neonSweep(k []float64, edge []float64, cells []float64, n int, refine int, half float64, twelfth float64)
 
 // neonScanBroadcast1x2 sums x⊗y over the steps, for tiles of 1×2 vectors and a broadcast x; see scanOp.
 //

@@ -5824,3 +5824,270 @@ loop2:
 	SUBS $1, R9
 	BNE loop2
 	RET
+
+// neonTileProducts computes two rows of inner products; see tileFunc.
+TEXT ·neonTileProducts(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD y_base+48(FP), R1
+	MOVD columns+80(FP), R2
+	MOVD columns+80(FP), R5
+	ADD R5, R5
+	LSL $3, R5
+	MOVD dim+72(FP), R6
+	ADD R6, R6
+	LSL $3, R6
+	MOVD R6, R7
+	ADD R6, R7
+	MOVD R7, R8
+	ADD R6, R8
+loop1:
+	CMP $4, R2
+	BLT skip2
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	VEOR V4.B16, V4.B16, V4.B16
+	VEOR V5.B16, V5.B16, V5.B16
+	VEOR V6.B16, V6.B16, V6.B16
+	VEOR V7.B16, V7.B16, V7.B16
+	MOVD x_base+24(FP), R3
+	MOVD dim+72(FP), R4
+loop3:
+	FMOVQ 0(R3), F8
+	ADD R6, R3, R17
+	FMOVQ 0(R17), F9
+	FMOVQ 0(R1), F10
+	VFMLA V10.D2, V8.D2, V0.D2
+	VFMLA V10.D2, V9.D2, V4.D2
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F10
+	VFMLA V10.D2, V8.D2, V1.D2
+	VFMLA V10.D2, V9.D2, V5.D2
+	ADD R7, R1, R17
+	FMOVQ 0(R17), F10
+	VFMLA V10.D2, V8.D2, V2.D2
+	VFMLA V10.D2, V9.D2, V6.D2
+	ADD R8, R1, R17
+	FMOVQ 0(R17), F10
+	VFMLA V10.D2, V8.D2, V3.D2
+	VFMLA V10.D2, V9.D2, V7.D2
+	ADD $16, R3
+	ADD $16, R1
+	SUBS $1, R4
+	BNE loop3
+	MOVD R0, R3
+	FMOVQ F0, 0(R3)
+	FMOVQ F1, 16(R3)
+	FMOVQ F2, 32(R3)
+	FMOVQ F3, 48(R3)
+	ADD R5, R3
+	FMOVQ F4, 0(R3)
+	FMOVQ F5, 16(R3)
+	FMOVQ F6, 32(R3)
+	FMOVQ F7, 48(R3)
+	ADD R5, R3
+	ADD R8, R1
+	ADD $64, R0
+	ADD $-4, R2
+	B loop1
+skip2:
+	RET
+
+// neonTileDistances computes two rows of squared distances; see tileFunc.
+TEXT ·neonTileDistances(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD y_base+48(FP), R1
+	MOVD columns+80(FP), R2
+	MOVD columns+80(FP), R5
+	ADD R5, R5
+	LSL $3, R5
+	MOVD dim+72(FP), R6
+	ADD R6, R6
+	LSL $3, R6
+	MOVD R6, R7
+	ADD R6, R7
+	MOVD R7, R8
+	ADD R6, R8
+loop1:
+	CMP $4, R2
+	BLT skip2
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	VEOR V4.B16, V4.B16, V4.B16
+	VEOR V5.B16, V5.B16, V5.B16
+	VEOR V6.B16, V6.B16, V6.B16
+	VEOR V7.B16, V7.B16, V7.B16
+	MOVD x_base+24(FP), R3
+	MOVD dim+72(FP), R4
+loop3:
+	FMOVQ 0(R3), F8
+	ADD R6, R3, R17
+	FMOVQ 0(R17), F9
+	FMOVQ 0(R1), F10
+	WORD $0x4eead50b // fsub v11.2d, v8.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V0.D2
+	WORD $0x4eead52b // fsub v11.2d, v9.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V4.D2
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F10
+	WORD $0x4eead50b // fsub v11.2d, v8.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V1.D2
+	WORD $0x4eead52b // fsub v11.2d, v9.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V5.D2
+	ADD R7, R1, R17
+	FMOVQ 0(R17), F10
+	WORD $0x4eead50b // fsub v11.2d, v8.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V2.D2
+	WORD $0x4eead52b // fsub v11.2d, v9.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V6.D2
+	ADD R8, R1, R17
+	FMOVQ 0(R17), F10
+	WORD $0x4eead50b // fsub v11.2d, v8.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V3.D2
+	WORD $0x4eead52b // fsub v11.2d, v9.2d, v10.2d
+	VFMLA V11.D2, V11.D2, V7.D2
+	ADD $16, R3
+	ADD $16, R1
+	SUBS $1, R4
+	BNE loop3
+	MOVD R0, R3
+	FMOVQ F0, 0(R3)
+	FMOVQ F1, 16(R3)
+	FMOVQ F2, 32(R3)
+	FMOVQ F3, 48(R3)
+	ADD R5, R3
+	FMOVQ F4, 0(R3)
+	FMOVQ F5, 16(R3)
+	FMOVQ F6, 32(R3)
+	FMOVQ F7, 48(R3)
+	ADD R5, R3
+	ADD R8, R1
+	ADD $64, R0
+	ADD $-4, R2
+	B loop1
+skip2:
+	RET
+
+// neonGaussians turns a row of squared distances into second differences of the RBF kernel; see gaussians.
+TEXT ·neonGaussians(SB), NOSPLIT, $0-88
+	MOVD cells_base+0(FP), R0
+	MOVD top_base+24(FP), R1
+	MOVD distances_base+48(FP), R2
+	FMOVD decay+80(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD $·exp2(SB), R3
+	FMOVD exp2Constants_floor(R3), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD exp2Constants_magic(R3), F2
+	VDUP V2.D[0], V2.D2
+	VEOR V3.B16, V3.B16, V3.B16
+	MOVD n+72(FP), R4
+loop1:
+	// the exponent, as an integer and a fraction
+	FMOVQ 0(R2), F31
+	WORD $0x6e7fdc04 // fmul v4.2d, v0.2d, v31.2d
+	WORD $0x4e64f424 // fmax v4.2d, v1.2d, v4.2d
+	WORD $0x4e62d485 // fadd v5.2d, v4.2d, v2.2d
+	WORD $0x4ee2d4a6 // fsub v6.2d, v5.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	VSHL $52, V5.D2, V5.D2
+	// Horner's scheme in the fraction's square
+	WORD $0x6e64dc86 // fmul v6.2d, v4.2d, v4.2d
+	FMOVD (exp2Constants_series+96)(R3), F8
+	VDUP V8.D[0], V8.D2
+	FMOVD (exp2Constants_series+88)(R3), F11
+	VDUP V11.D[0], V11.D2
+	FMOVD (exp2Constants_series+80)(R3), F10
+	VDUP V10.D[0], V10.D2
+	VFMLA V6.D2, V8.D2, V10.D2
+	FMOVD (exp2Constants_series+72)(R3), F9
+	VDUP V9.D[0], V9.D2
+	VFMLA V6.D2, V11.D2, V9.D2
+	FMOVD (exp2Constants_series+64)(R3), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V6.D2, V10.D2, V8.D2
+	FMOVD (exp2Constants_series+56)(R3), F11
+	VDUP V11.D[0], V11.D2
+	VFMLA V6.D2, V9.D2, V11.D2
+	FMOVD (exp2Constants_series+48)(R3), F10
+	VDUP V10.D[0], V10.D2
+	VFMLA V6.D2, V8.D2, V10.D2
+	FMOVD (exp2Constants_series+40)(R3), F9
+	VDUP V9.D[0], V9.D2
+	VFMLA V6.D2, V11.D2, V9.D2
+	FMOVD (exp2Constants_series+32)(R3), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V6.D2, V10.D2, V8.D2
+	FMOVD (exp2Constants_series+24)(R3), F11
+	VDUP V11.D[0], V11.D2
+	VFMLA V6.D2, V9.D2, V11.D2
+	FMOVD (exp2Constants_series+16)(R3), F10
+	VDUP V10.D[0], V10.D2
+	VFMLA V6.D2, V8.D2, V10.D2
+	FMOVD (exp2Constants_series+8)(R3), F9
+	VDUP V9.D[0], V9.D2
+	VFMLA V6.D2, V11.D2, V9.D2
+	FMOVD (exp2Constants_series+0)(R3), F8
+	VDUP V8.D[0], V8.D2
+	VFMLA V6.D2, V10.D2, V8.D2
+	VFMLA V4.D2, V9.D2, V8.D2
+	WORD $0x6e65dd04 // fmul v4.2d, v8.2d, v5.2d
+	WORD $0x4ee3d487 // fsub v7.2d, v4.2d, v3.2d
+	VMOV V4.B16, V3.B16
+	FMOVQ 0(R1), F31
+	WORD $0x4effd4e4 // fsub v4.2d, v7.2d, v31.2d
+	FMOVQ F7, 0(R1)
+	FMOVQ F4, 0(R0)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	SUBS $1, R4
+	BNE loop1
+	RET
+
+// neonSweep moves a row of a signature kernel's grid on to the next; see sweep.
+TEXT ·neonSweep(SB), NOSPLIT, $0-104
+	MOVD k_base+0(FP), R0
+	MOVD edge_base+24(FP), R1
+	MOVD cells_base+48(FP), R2
+	MOVD refine+80(FP), R3
+	FMOVD half+88(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD twelfth+96(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD $·reciprocal(SB), R17
+	FMOVD 8(R17), F2
+	VDUP V2.D[0], V2.D2
+	FMOVQ 0(R1), F3
+	FMOVQ 16(R1), F4
+	MOVD n+72(FP), R5
+loop1:
+	FMOVQ 0(R2), F9
+	WORD $0x6e61dd27 // fmul v7.2d, v9.2d, v1.2d
+	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
+	VMOV V7.B16, V6.B16
+	VFMLA V0.D2, V9.D2, V6.D2
+	WORD $0x4e62d4c8 // fadd v8.2d, v6.2d, v2.2d
+	MOVD R3, R4
+loop2:
+	FMOVQ 0(R0), F5
+	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
+	WORD $0x6e66dd29 // fmul v9.2d, v9.2d, v6.2d
+	VFMLA V7.D2, V3.D2, V9.D2
+	VFMLA V8.D2, V4.D2, V9.D2
+	VMOV V9.B16, V4.B16
+	VMOV V5.B16, V3.B16
+	WORD $0x4e65d529 // fadd v9.2d, v9.2d, v5.2d
+	FMOVQ F9, 0(R0)
+	ADD $16, R0
+	SUBS $1, R4
+	BNE loop2
+	ADD $16, R2
+	SUBS $1, R5
+	BNE loop1
+	FMOVQ F3, 0(R1)
+	FMOVQ F4, 16(R1)
+	RET

@@ -33,12 +33,15 @@ type kernelSet[F Float] struct {
 	solve func(s []F, relations []relationWord)
 	// gram[n-1] updates a tile of gramRows rows and n vectors. gramEdge and
 	// gramCorner update gramRows rows and one row of a partial vector.
-	gramRows             int
-	gram                 []gramFunc
-	gramEdge, gramCorner gramFunc
-	symmetricRows        func(p, u, dst, x []F, a F, i, below int)
-	backScan             func(memory []F, a *backArgs, inverses *F)
-	backLeaves           [][2]func(memory []F, a *backArgs) // by leaves-1 and words-1
+	gramRows                    int
+	gram                        []gramFunc
+	gramEdge, gramCorner        gramFunc
+	symmetricRows               func(p, u, dst, x []F, a F, i, below int)
+	backScan                    func(memory []F, a *backArgs, inverses *F)
+	backLeaves                  [][2]func(memory []F, a *backArgs) // by leaves-1 and words-1
+	tileProducts, tileDistances tileFunc
+	gaussians                   func(cells, top, distances []F, n int, decay F)
+	sweep                       func(k, edge, cells []F, n, refine int, half, twelfth F)
 
 	// The rest is absent from the portable set, which has portable.go instead.
 
@@ -98,6 +101,7 @@ var kernelSets = func() (sets [len(backendNames)]*precisions) {
 	wide := portableSet[float64]()
 	wide.dot, wide.spin, wide.solve, wide.symmetricRows = dot, spin, solve, symmetricRows
 	wide.backScan = backScan
+	wide.tileProducts, wide.tileDistances, wide.gaussians, wide.sweep = tileProducts, tileDistances, gaussians, sweep
 	wide.backLeaves = slices.Repeat([][2]func([]float64, *backArgs){{backLeaves, backLeaves}}, portableLeaves)
 	sets[Go] = &precisions{wide, portableSet[float32]()}
 	detect(&sets)

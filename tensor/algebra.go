@@ -25,6 +25,10 @@ func (o Options) resolve(shape Shape) (Options, error) {
 	if shape.size == 0 {
 		return o, errors.New("the shape is empty: make it with NewShape")
 	}
+	return o.resolveAlone()
+}
+
+func (o Options) resolveAlone() (Options, error) {
 	if o.Threads < 0 || o.Threads > MaxThreads {
 		return o, fmt.Errorf("%d threads: want 0 to %d", o.Threads, MaxThreads)
 	}

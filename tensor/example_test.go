@@ -144,3 +144,42 @@ func ExampleRaggedSignatures() {
 	fmt.Println(sigs[:shape.Len()], sigs[shape.Len():])
 	// Output: [2 0 2 0 0 0] [0 0 0 1 -1 0]
 }
+
+func ExampleSignatureKernel_MMD() {
+	k, _ := tensor.NewSignatureKernel(tensor.KernelConfig{Dim: 2, Bandwidth: 1, Refinement: 2}, tensor.Options{})
+	var rightThenUp, upThenRight [][]float64 // with the same ends
+	for _, step := range []float64{0.4, 0.5, 0.6} {
+		rightThenUp = append(rightThenUp, []float64{0, 0, step, 0, step, step})
+		upThenRight = append(upThenRight, []float64{0, 0, 0, step, step, step})
+	}
+	mmd, err := k.MMD(context.Background(), rightThenUp, upThenRight)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f\n", mmd)
+	// Output: 0.09
+}
+
+// The gradient of each path's signed area, which is the last coordinate of its log-signature.
+func ExampleGradients() {
+	ctx := context.Background()
+	shape, _ := tensor.NewShape(2, 2)
+	a, _ := tensor.New(shape, tensor.Options{})
+	l, _ := tensor.NewLogarithm(shape, tensor.LyndonBrackets, tensor.Options{})
+	b, _ := tensor.NewBackprop(shape, tensor.Options{})
+
+	paths := []float64{ // two paths of three points
+		0, 0, 2, 0, 2, 2,
+		0, 0, 0, 4, 2, 4,
+	}
+	sigs, dSigs, dPaths := make([]float64, 2*shape.Len()), make([]float64, 2*shape.Len()), make([]float64, len(paths))
+	if err := tensor.Signatures(ctx, a, sigs, paths, 3); err != nil {
+		log.Fatal(err)
+	}
+	l.Gradient(dSigs, sigs, []float64{0, 0, 1, 0, 0, 1})
+	if err := tensor.Gradients(ctx, b, dPaths, paths, 3, dSigs); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(dPaths[:6], dPaths[6:])
+	// Output: [-1 0 1 -1 0 1] [0 1 2 -1 -2 0]
+}

@@ -10,8 +10,8 @@ import (
 	"github.com/sigcast/sigcast/kernel"
 )
 
-// A Backprop is the workspace of [Gradient] for one shape. One goroutine uses
-// it at a time.
+// A Backprop is the workspace of [Gradient] and [Gradients] for one shape. One
+// goroutine uses it at a time.
 //
 // The path is cut into blocks, and a group of blocks runs backwards at once, one
 // per lane. Each lane needs the signature before its block and the gradient
@@ -29,6 +29,9 @@ type Backprop struct {
 	after       []float64 // likewise
 	running     []float64 // the gradient after the current block
 	checkpoints []float64 // the signature before each group
+
+	threads int
+	others  []*Backprop // for the other threads, made as they are needed
 }
 
 // These bound the memory of a Backprop, which holds three tensors a lane.
@@ -38,7 +41,7 @@ const (
 )
 
 // NewBackprop returns a workspace. Errors are as for [New], or for a shape of
-// more than 2²¹ coefficients or 1,024 channels. It ignores opt.Threads.
+// more than 2²¹ coefficients or 1,024 channels. Only [Gradients] uses opt.Threads.
 func NewBackprop(shape Shape, opt Options) (*Backprop, error) {
 	opt, err := opt.resolve(shape)
 	if err != nil {
@@ -51,12 +54,18 @@ func NewBackprop(shape Shape, opt Options) (*Backprop, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Backprop{shape: shape, adjoint: kernel.NewAdjoint(opt.Kernel, shape.dim, shape.order), lower: newWorker[float64](lower, opt.Kernel), backend: opt.Kernel}
+	b := newBackprop(shape, lower, opt.Kernel)
+	b.threads = opt.Threads
+	return b, nil
+}
+
+func newBackprop(shape, lower Shape, backend kernel.Backend) *Backprop {
+	b := &Backprop{shape: shape, adjoint: kernel.NewAdjoint(backend, shape.dim, shape.order), lower: newWorker[float64](lower, backend), backend: backend}
 	lanes := b.backend.Width()
-	b.points = make([]float64, 0, (lanes*b.adjoint.Block()+1)*shape.dim)
+	b.points = make([]float64, 0, lanes*(b.adjoint.Block()+1)*shape.dim)
 	b.before, b.after, b.running = kernel.Alloc(lanes*lower.size), kernel.Alloc(lanes*shape.size), kernel.Alloc(shape.size)
 	b.rows = kernel.Alloc(lanes * lower.size)
-	return b, nil
+	return b
 }
 
 // Gradient sets dst, laid out like the path, to the gradient of a function of
@@ -93,80 +102,66 @@ func Gradient[F constraints.Float](ctx context.Context, b *Backprop, dst []float
 	}
 	copy(b.running, dSignature)
 	for g := groups - 1; g >= 0; g-- {
-		points := group(g)
-		for b.points = appendPoint(b.points[:0], points); len(b.points) < step+dim; {
-			b.points = appendPoint(b.points, points[len(points)-dim:])
-		}
+		b.points = appendPadded(b.points[:0], group(g), step+dim, dim)
 		if err := kernel.Sign(ctx, b.lower.paths, b.rows, b.points, block*dim, block); err != nil {
 			return err
 		}
-		b.scatter(dst[min(g*step, len(dst)):], b.runGroup(checkpoint(g), block, g > 0))
+		b.linkBlocks(0, lanes, checkpoint(g), g > 0)
+		b.loadLanes()
+		b.scatter(dst[min(g*step, len(dst)):], b.run(block*dim, block))
 	}
 	return nil
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-// runGroup returns the gradients of the group's increments, given its blocks'
-// signatures in b.rows. If there are more groups, it leaves the gradient before
-// this one in b.running.
-func (b *Backprop) runGroup(start []float64, block int, more bool) []float64 {
-	w, size := b.lower, len(start)
-	copy(b.before, start)
-	for l := 1; l < b.backend.Width(); l++ {
-		w.plan.Mul(b.before[l*size:][:size], b.before[(l-1)*size:][:size], b.rows[(l-1)*size:][:size])
+// appendPadded appends n values of a path, and repeats its last point if it is too short.
+func appendPadded[F constraints.Float](dst []float64, path []F, n, dim int) []float64 {
+	end := len(dst) + n
+	for dst = appendPoint(dst, path[:min(n, len(path))]); len(dst) < end; {
+		dst = appendPoint(dst, path[len(path)-dim:])
 	}
-	for l := b.backend.Width() - 1; l >= 0; l-- {
-		copy(b.after[l*b.shape.size:], b.running)
+	return dst
+}
+
+// linkBlocks fills before and after for n lanes that are successive blocks, given their
+// signatures in b.rows, the one before them (nil for the identity), and the gradient
+// after them in b.running. If there are more, it leaves there the gradient before them.
+func (b *Backprop) linkBlocks(first, n int, start []float64, more bool) {
+	size := b.lower.shape.size
+	lane := func(tensors []float64, l int) []float64 { return tensors[(first+l)*size:][:size] }
+	clear(lane(b.before, 0)[copy(lane(b.before, 0), start):])
+	for l := 1; l < n; l++ {
+		b.lower.plan.Mul(lane(b.before, l), lane(b.before, l-1), lane(b.rows, l-1))
+	}
+	for l := n - 1; l >= 0; l-- {
+		copy(b.after[(first+l)*b.shape.size:], b.running)
 		if l > 0 || more {
-			b.pullBack(b.rows[l*size:][:size])
+			contractor{b.shape.dim, b.backend}.addLeft(b.running, b.running, lane(b.rows, l), b.shape.order)
 		}
 	}
+}
+
+func (b *Backprop) loadLanes() {
 	before, after := b.adjoint.Inputs()
-	b.backend.Interleave(before[:size*b.backend.Width()], b.before, size)
+	b.backend.Interleave(before[:len(b.before)], b.before, b.lower.shape.size)
 	b.backend.Interleave(after, b.after, b.shape.size)
-	return b.adjoint.Run(b.points, block*b.shape.dim, block)
 }
 
-// pullBack turns the gradient with respect to x ⊗ y into that with respect to x:
-// word u gains Σ running(u·v)·y(v). It goes upwards, reading only higher levels.
-func (b *Backprop) pullBack(y []float64) {
-	s := b.shape
-	for k := 1; k < s.order; k++ {
-		out := s.Level(b.running, k)
-		for j := 1; k+j <= s.order; j++ {
-			start, n := s.level(j)
-			b.addProducts(out, s.Level(b.running, k+j), y[start:start+n])
-		}
-	}
+// run returns the gradients of the increments of the blocks in b.points, which they
+// overwrite, one block after another.
+func (b *Backprop) run(stride, block int) []float64 {
+	dz := b.adjoint.Run(b.points, stride, block)
+	b.backend.Deinterleave(b.points[:len(dz)], dz, block*b.shape.dim)
+	return b.points[:len(dz)]
 }
 
-// minDotLen is the length from which a call to a kernel beats a loop.
-const minDotLen = 32
-
-// addProducts adds the product of a matrix and v to out.
-func (b *Backprop) addProducts(out, rows, v []float64) {
-	n := len(v)
-	for ; n < minDotLen && len(out) >= 4; out, rows = out[4:], rows[4*n:] {
-		r0, r1, r2, r3 := rows[:n], rows[n:][:n], rows[2*n:][:n], rows[3*n:][:n]
-		s0, s1, s2, s3 := out[0], out[1], out[2], out[3]
-		for i, vi := range v {
-			s0, s1, s2, s3 = s0+r0[i]*vi, s1+r1[i]*vi, s2+r2[i]*vi, s3+r3[i]*vi
-		}
-		out[0], out[1], out[2], out[3] = s0, s1, s2, s3
-	}
-	for u := range out {
-		out[u] += b.backend.Dot(rows[u*n:][:n], v)
-	}
-}
-
-// scatter gives each increment's gradient to its two points. dz is in the lane
-// layout, and the increments that pad the last group have no points.
+// scatter gives each increment's gradient to its two points. The increments that pad
+// the last block have no points.
 func (b *Backprop) scatter(dst, dz []float64) {
-	dim, flat := b.shape.dim, b.points[:len(dz)]
-	b.backend.Deinterleave(flat, dz, len(dz)/b.backend.Width())
-	if n := min(len(flat), len(dst)-dim); n > 0 {
-		b.backend.Axpy(dst[dim:][:n], 1, flat[:n])
-		b.backend.Axpy(dst[:n], -1, flat[:n])
+	dim := b.shape.dim
+	if n := min(len(dz), len(dst)-dim); n > 0 {
+		b.backend.Axpy(dst[dim:][:n], 1, dz[:n])
+		b.backend.Axpy(dst[:n], -1, dz[:n])
 	}
 }

@@ -3,6 +3,7 @@ package tensor
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,8 +47,8 @@ func ParseBasis(name string) (Basis, error) {
 }
 
 // A Logarithm turns signatures into log-signatures in one basis. It owns
-// scratch space, so one goroutine uses it at a time, and Apply does not
-// allocate.
+// scratch space, so one goroutine uses it at a time, and only the first
+// call to Gradient allocates.
 type Logarithm struct {
 	shape       Shape
 	basis       Basis
@@ -135,5 +136,36 @@ func (l *Logarithm) Apply(dst, signatures []float64) {
 		for _, c := range l.corrections {
 			dst[c.to] -= c.weight * dst[c.from]
 		}
+	}
+}
+
+// Gradient is the reverse of [Logarithm.Apply]. dLogs is the gradient of a function
+// with respect to the log-signatures of some signatures, and dst gets its gradient with
+// respect to the signatures, for [Gradient] or [Gradients] to take on to the paths.
+// It panics unless dst is like signatures, and dLogs has Len values for each.
+func (l *Logarithm) Gradient(dst, signatures, dLogs []float64) {
+	size, n := l.shape.size, l.Len()
+	if len(signatures)%size != 0 || len(dst) != len(signatures) || len(dLogs) != len(signatures)/size*n {
+		panic(fmt.Sprintf("tensor: room for %d values does not suit %d coefficients of shape %v and %d coordinates", len(dst), len(signatures), l.shape, len(dLogs)))
+	}
+	for ; len(dst) > 0; dst, signatures, dLogs = dst[size:], signatures[size:], dLogs[n:] {
+		l.expandGradient(dst[:size], dLogs[:n])
+		l.series.gradient(dst[:size], signatures[:size], logRatio)
+	}
+}
+
+// expandGradient sets dst to the gradient with respect to the expanded logarithm.
+func (l *Logarithm) expandGradient(dst, dLog []float64) {
+	if l.basis == Expanded {
+		copy(dst, dLog)
+		return
+	}
+	d := l.expanded[:copy(l.expanded, dLog)]
+	for _, c := range slices.Backward(l.corrections) {
+		d[c.from] -= c.weight * d[c.to]
+	}
+	clear(dst)
+	for i, word := range l.lyndon {
+		dst[word] = d[i]
 	}
 }

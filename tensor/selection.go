@@ -19,11 +19,11 @@ func NewSelection(words *Words, opt Options) (*Selection, error) {
 	if words == nil || words.Len() == 0 {
 		return nil, errors.New("the set of words is empty: make it with NewWords or ParseWords")
 	}
-	rows := Shape{words.dim, words.order, words.Len()}
-	opt, err := opt.resolve(rows)
+	opt, err := opt.resolveAlone()
 	if err != nil {
 		return nil, err
 	}
+	rows := Shape{words.dim, words.order, words.Len()}
 	s := &Selection{pool[float64]{shape: rows, options: opt, vocabulary: kernel.NewVocabulary(words.dim, words.words)}}
 	s.pool.first()
 	return s, nil

@@ -8,6 +8,7 @@ type powerSeries struct {
 	plans   []*kernel.PlanOf[float64] // by order, from 1
 	lengths []int                     // likewise
 	u, t    []float64
+	kept    []float64 // each step's u, made by the first gradient
 }
 
 // newPowerSeries takes the plan for the shape itself, and makes the lower ones.
@@ -27,7 +28,15 @@ func newPowerSeries(shape Shape, b kernel.Backend, top *kernel.PlanOf[float64]) 
 // product is x + u + xu, hence the subtractions. dst may be x.
 func (s *powerSeries) eval(dst, x []float64, ratio func(m float64) float64) {
 	order, lower := len(s.plans)-1, len(s.t)
-	clear(s.u[:lower]) // its top level is never written
+	s.steps(x, ratio, nil)
+	s.plans[order].Mul(dst, x, s.u)
+	s.backend.Sub(dst[:lower], dst[:lower], s.u[:lower])
+}
+
+// steps does all but the last, and copies each one's u to keep, if that is not nil.
+func (s *powerSeries) steps(x []float64, ratio func(m float64) float64, keep []float64) {
+	order := len(s.plans) - 1
+	clear(s.u[:len(s.t)]) // its top level is never written
 	for k := 1; k < order; k++ {
 		n := s.lengths[k]
 		u, t := s.u[:n], s.t[:n]
@@ -35,9 +44,37 @@ func (s *powerSeries) eval(dst, x []float64, ratio func(m float64) float64) {
 		s.backend.Sub(t, t, u)
 		clear(u)
 		s.backend.Axpy(u, ratio(float64(order-k+1)), t)
+		keep = keep[copy(keep, u):]
 	}
-	s.plans[order].Mul(dst, x, s.u)
-	s.backend.Sub(dst[:lower], dst[:lower], s.u[:lower])
+}
+
+// gradient turns g from the gradient with respect to eval's result into that with
+// respect to x, by undoing the steps from the last.
+func (s *powerSeries) gradient(g, x []float64, ratio func(m float64) float64) {
+	order := len(s.plans) - 1
+	if order == 1 {
+		return
+	}
+	if s.kept == nil {
+		n := 0
+		for _, length := range s.lengths {
+			n += length
+		}
+		s.kept = make([]float64, n)
+	}
+	s.steps(x, ratio, s.kept)
+	c, kept, step := contractor{s.lengths[1], s.backend}, s.kept, g // step is the gradient of x(1+u)
+	for k := order - 1; k >= 1; k-- {
+		n := s.lengths[k]
+		u, du := kept[len(kept)-n:], s.t[:n]
+		clear(du)
+		c.addRight(du, step, x, k+1)
+		c.addLeft(g, step, u, k+1)
+		kept, step = kept[:len(kept)-n], s.u[:n]
+		clear(step)
+		s.backend.Axpy(step, ratio(float64(order-k+1)), du)
+		s.backend.Axpy(g[:n], 1, step)
+	}
 }
 
 func expRatio(m float64) float64   { return 1 / m }

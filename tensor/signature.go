@@ -55,12 +55,7 @@ func Signatures32(ctx context.Context, a *Algebra, dst, paths []float32, points 
 }
 
 func signatures[F kernel.Float, P constraints.Float](ctx context.Context, p *pool[F], dst []F, paths []P, points int) error {
-	size, dim := p.shape.size, p.shape.dim
-	count := len(dst) / size
-	if points < 1 || len(dst)%size != 0 || int64(count)*int64(points)*int64(dim) != int64(len(paths)) {
-		panic(fmt.Sprintf("tensor: %d values and %d coefficients are not a batch of %d-point paths of shape %v",
-			len(paths), len(dst), points, p.shape))
-	}
+	size, dim, count := p.shape.size, p.shape.dim, p.shape.countBatch(len(paths), points, len(dst))
 	if count == 0 {
 		return nil
 	}
@@ -94,6 +89,15 @@ func longPaths[F kernel.Float, P constraints.Float](ctx context.Context, p *pool
 		}
 	}
 	return nil
+}
+
+// countBatch returns the number of paths, given the lengths of them all and of their tensors.
+func (s Shape) countBatch(values, points, coefficients int) int {
+	count := coefficients / s.size
+	if points < 1 || coefficients%s.size != 0 || int64(count)*int64(points)*int64(s.dim) != int64(values) {
+		panic(fmt.Sprintf("tensor: %d values and %d coefficients are not a batch of %d-point paths of shape %v", values, coefficients, points, s))
+	}
+	return count
 }
 
 // countPoints returns the number of points in a path of n values.

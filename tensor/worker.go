@@ -54,7 +54,12 @@ func (p *pool[F]) parallel(jobs int, do func(w *worker[F], job int) error) error
 
 // parallel runs jobs with a goroutine for each worker, and returns one of their errors.
 func parallel[W any](workers []W, jobs int, do func(w W, job int) error) error {
-	if jobs == 0 {
+	if len(workers) <= 1 {
+		for job := range jobs {
+			if err := do(workers[0], job); err != nil {
+				return err
+			}
+		}
 		return nil
 	}
 	var next atomic.Int64

@@ -37,6 +37,7 @@ class Case:
     forms: list[Form] = field(default_factory=list)
     threads: int = 1
     ways: list[str] = field(default_factory=list)  # of doing the work on the fastest back end; if none, every back end
+    note: str = ""  # for its row of a table
     exact: Array | None = None  # for float32 work, the result in float64
 
 
@@ -184,6 +185,66 @@ def gradient(dim: int, order: int) -> Case:
         Form("iisignature", segments, partial(iisignature.sigbackprop, weights[0], x[0], order), FLOAT32),
     ]
     return Case("gradient", "segment", n * segments, (dim, order), points, [x, weights], forms)
+
+
+def gradients(dim: int, order: int, count: int, points: int) -> Iterator[Case]:
+    """Of a batch's signatures, and of its log-signatures in Lyndon words. Both sides are given the signatures."""
+    x, units, shape, rng = walks(count, points, dim), count * (points - 1), (dim, order), np.random.default_rng(2)
+    pysiglib.prepare_log_sig(dim, order, 1, device="cpu")
+    sigs = pysiglib.sig(x, order)
+    d_sigs, d_logs = rng.normal(size=sigs.shape), rng.normal(size=(count, pysiglib.log_sig_length(dim, order)))
+    log_step = partial(pysiglib.sig_to_log_sig_backprop, sigs, d_logs, dim, order, method=1)
+    plain = Form("pysiglib", units, partial(pysiglib.sig_backprop, x, sigs, d_sigs, order))
+    log = Form("pysiglib", units, lambda: pysiglib.sig_backprop(x, sigs, log_step(), order))
+    size = f"{count} × {points}"
+    yield Case("gradients", "segment", units, shape, points, [x, d_sigs], [plain], note=size)
+    yield Case("loggradients", "segment", units, shape, points, [x, d_logs, sigs], [log], note=size)
+    if points == GRADIENT_BATCHES[0][1]:
+        yield Case("logstep", "tensor", count, shape, 0, [sigs, d_logs], [Form("pysiglib", count, log_step)])
+
+
+GRADIENT_BATCHES = [(128, 10), (32, 100), (16, 500)]  # paths, points
+
+
+def batch_gradients() -> Iterator[Case]:
+    for shape, size in product([(2, 4), (2, 6), (4, 4), (5, 5), (16, 3)], GRADIENT_BATCHES):
+        yield from gradients(*shape, *size)
+
+
+def chosen_words() -> Iterator[Case]:
+    """200 random words of length 5 in dimension 20."""
+    dim, order, points = 20, 5, 1000
+    letters = np.random.default_rng(3).integers(0, dim, (200, order))
+    words = [tuple(word) for word in letters.tolist()]
+    for count in (1, 16):
+        x, units = walks(count, points, dim), count * (points - 1)
+        forms = [Form("pysiglib", units, partial(pysiglib.sig_coef, x, words))]
+        inputs = [x, letters.astype(float)]
+        yield Case("words", "segment", units, (dim, order), points, inputs, forms, note=f"{count} × {points}")
+
+
+def ragged(dim: int, order: int) -> Case:
+    """64 paths of 2 to 600 points. pysiglib takes them one at a time, or padded to the longest."""
+    lengths = np.random.default_rng(4).integers(2, 601, 64)
+    paths = [walks(1, int(n), dim)[0].copy() for n in lengths]
+    padded = np.stack([np.pad(p, ((0, lengths.max() - len(p)), (0, 0)), "edge") for p in paths])
+    units = int(lengths.sum()) - len(paths)
+    forms = [*sig_forms(padded, order, units), Form("pysiglib", units, lambda: [pysiglib.sig(p, order) for p in paths])]
+    return Case("ragged", "segment", units, (dim, order), 0, [np.vstack(paths), lengths.astype(float)], forms)
+
+
+def ragged_batches() -> Iterator[Case]:
+    return (ragged(*shape) for shape in [(2, 6), (4, 4), (4, 6), (16, 3)])
+
+
+def kernels() -> Iterator[Case]:
+    """32 × 32 paths of 128 points. Our bandwidth is 1, which pysiglib calls a sigma of 2."""
+    count, points = 32, 128
+    for dim, static in product([2, 8], ["linear", "rbf"]):
+        x, y = (half.copy() for half in np.split(walks(2 * count, points, dim), 2))
+        rbf, cells = pysiglib.RBFKernel(2.0) if static == "rbf" else None, (count * (points - 1)) ** 2
+        forms = [Form("pysiglib", cells, partial(pysiglib.sig_kernel_gram, x, y, dyadic_order=0, static_kernel=rbf))]
+        yield Case(f"gram {static}", "cell", cells, (dim, 0), points, [x, y], forms)
 
 
 def algebra() -> Iterator[Case]:

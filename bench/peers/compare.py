@@ -23,7 +23,15 @@ from timing import Ours, best_time, measure
 
 PEERS = ["pysiglib", "iisignature"]
 PRECISIONS = ["float64", "float32"]
-PARTS = [*PRECISIONS, "chart", "signatures", "windows", "streams", "algebra", "backtest"]
+TABLES = {
+    "signatures": cases.signatures,
+    "algebra": cases.algebra,
+    "words": cases.chosen_words,
+    "ragged": cases.ragged_batches,
+    "kernels": cases.kernels,
+    "gradients": cases.batch_gradients,
+}
+PARTS = [*PRECISIONS, "chart", "windows", "streams", *TABLES, "backtest"]
 
 
 def best_peer(times: dict[str, float]) -> float:
@@ -45,14 +53,15 @@ def print_head(*cells: str) -> None:
 
 
 def label(case: Case) -> str:
-    return "({},{})".format(*case.shape)
+    dim, order = case.shape
+    return f"({dim},{order or '∞'})"
 
 
 def table(ours: Ours, work: Iterable[Case]) -> None:
     print_head("Work", "Shape", "ns per", *ours.kernels, *PEERS, *(f"{k} × best peer" for k in ours.kernels))
     for case in work:
         times = measure(ours, case).times
-        name = case.work + (f", {case.threads} threads" if case.threads > 1 else "")
+        name = case.work + (f", {case.threads} threads" if case.threads > 1 else "") + (case.note and f", {case.note}")
         gains = (f"{best_peer(times) / times[k]:.1f}" for k in ours.kernels)
         print_row(name, label(case), case.unit, *(figure(times.get(c)) for c in ours.kernels + PEERS), *gains)
 
@@ -108,8 +117,8 @@ def run_part(part: str, ours: Ours, args: argparse.Namespace) -> None:
         pathmap.summarize(part, results, ours.kernels)
     elif part == "chart":
         pathmap.draw({name: pickle.loads(file.read_bytes()) for name, file in saved.items()}, ours.kernels, args.chart)
-    elif part in ("signatures", "algebra"):
-        table(ours, cases.signatures() if part == "signatures" else cases.algebra())
+    elif part in TABLES:
+        table(ours, TABLES[part]())
     elif part == "windows":
         windows(ours)
     elif part == "streams":

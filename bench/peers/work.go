@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"log"
+	"slices"
 	"strings"
 
 	"github.com/sigcast/sigcast/kernel"
@@ -24,8 +25,15 @@ func algebraFor(shape tensor.Shape, opt tensor.Options) *tensor.Algebra {
 // prepare returns the work to time and a function that gives its result. As for
 // the peers, tables and workspaces are made beforehand.
 func prepare(r request, in [][]float64) (run func(), result func() []float64) {
-	ctx, shape := context.Background(), must(tensor.NewShape(r.Dim, r.Order))
-	opt := tensor.Options{Kernel: must(kernel.Parse(r.Kernel)), Threads: r.Threads}
+	ctx, opt := context.Background(), tensor.Options{Kernel: must(kernel.Parse(r.Kernel)), Threads: r.Threads}
+	work, variant, _ := strings.Cut(r.Work, " ")
+	switch work {
+	case "words":
+		return prepareWords(r, opt, in[0], in[1])
+	case "gram":
+		return prepareGram(r, opt, variant == "rbf", in[0], in[1])
+	}
+	shape := must(tensor.NewShape(r.Dim, r.Order))
 	a, size, x := algebraFor(shape, opt), shape.Len(), in[0]
 	var dst []float64
 	result = func() []float64 { return dst }
@@ -39,7 +47,7 @@ func prepare(r request, in [][]float64) (run func(), result func() []float64) {
 		}
 	}
 
-	switch work, variant, _ := strings.Cut(r.Work, " "); work {
+	switch work {
 	case "batch":
 		n := len(x) / r.Dim / r.Points
 		run = rows(1, n*size, func(dst, x []float64, _ int) { must(0, tensor.Signatures(ctx, a, dst, x, r.Points)) })
@@ -83,10 +91,52 @@ func prepare(r request, in [][]float64) (run func(), result func() []float64) {
 		run = rows(len(in[1])/size, r.Points*r.Dim, func(dst, x []float64, i int) {
 			must(0, tensor.Gradient(ctx, b, dst, x, in[1][i*size:][:size]))
 		})
+	case "gradients":
+		b := must(tensor.NewBackprop(shape, opt))
+		run = rows(1, len(x), func(dst, x []float64, _ int) { must(0, tensor.Gradients(ctx, b, dst, x, r.Points, in[1])) })
+	case "loggradients":
+		b, l, dSigs := must(tensor.NewBackprop(shape, opt)), must(tensor.NewLogarithm(shape, tensor.LyndonWords, opt)), make([]float64, len(in[2]))
+		run = rows(1, len(x), func(dst, x []float64, _ int) {
+			l.Gradient(dSigs, in[2], in[1])
+			must(0, tensor.Gradients(ctx, b, dst, x, r.Points, dSigs))
+		})
+	case "logstep":
+		l := must(tensor.NewLogarithm(shape, tensor.LyndonWords, opt))
+		run = rows(1, len(x), func(dst, x []float64, _ int) { l.Gradient(dst, x, in[1]) })
+	case "ragged":
+		var paths [][]float64
+		for rest, i := x, 0; len(rest) > 0; rest, i = rest[len(paths[i]):], i+1 {
+			paths = append(paths, rest[:int(in[1][i])*r.Dim])
+		}
+		run = rows(1, len(paths)*size, func(dst, _ []float64, _ int) { must(0, tensor.RaggedSignatures(ctx, a, dst, paths)) })
 	default:
 		log.Fatalf("unknown work %q", r.Work)
 	}
 	return run, result
+}
+
+func splitPaths(r request, x []float64) [][]float64 {
+	return slices.Collect(slices.Chunk(x, r.Points*r.Dim))
+}
+
+// prepareWords takes words of r.Order letters each.
+func prepareWords(r request, opt tensor.Options, x, letters []float64) (run func(), result func() []float64) {
+	words := make([][]int, len(letters)/r.Order)
+	for i, letter := range letters {
+		words[i/r.Order] = append(words[i/r.Order], int(letter))
+	}
+	s, paths := must(tensor.NewSelection(must(tensor.NewWords(r.Dim, words...)), opt)), splitPaths(r, x)
+	dst := make([]float64, len(paths)*len(words))
+	return func() { must(0, tensor.Coefficients(context.Background(), s, dst, paths...)) }, func() []float64 { return dst }
+}
+
+func prepareGram(r request, opt tensor.Options, rbf bool, x, y []float64) (run func(), result func() []float64) {
+	c, rows, columns := tensor.KernelConfig{Dim: r.Dim}, splitPaths(r, x), splitPaths(r, y)
+	if rbf {
+		c.Bandwidth = 1
+	}
+	k, dst := must(tensor.NewSignatureKernel(c, opt)), make([]float64, len(rows)*len(columns))
+	return func() { must(0, k.Gram(context.Background(), dst, rows, columns)) }, func() []float64 { return dst }
 }
 
 func convert[To, From kernel.Float](values []From) []To {

@@ -36,6 +36,8 @@ type machine interface {
 	mul(dst, x vec, y operand)
 	add(dst, x vec, y operand)
 	sub(dst, x vec, y operand)
+	max(dst, x, y vec)         // NaN if y is
+	shiftLeft(v vec, bits int) // of each element, as an integer; float64 only
 	and(dst, x, y vec)
 	or(dst, x, y vec)
 	broadcastArg(dst vec, arg string)

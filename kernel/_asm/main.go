@@ -6,7 +6,7 @@
 //
 //   - loops that serve every shape (vector.go, gram.go, symmetric.go,
 //     transpose.go, tiles.go, crown.go, outer.go, walk.go, words.go, suffix.go,
-//     adjoint.go), which name their registers;
+//     adjoint.go, goursat.go), which name their registers;
 //   - straight-line code for the shapes listed in shapes.go (lanes.go, flat.go),
 //     written as expressions that program.go records, schedule.go orders and
 //     allocate.go gives registers to.
@@ -50,7 +50,7 @@ func (g *generator) parts() []part {
 		loops.routines = append(loops.routines, g.matrixLoops)
 		return []part{loops, tiles, lanes}
 	}
-	loops.routines = append(loops.routines, g.reductions, g.gramTiles, g.symmetric, g.adjoints)
+	loops.routines = append(loops.routines, g.reductions, g.gramTiles, g.symmetric, g.adjoints, g.goursat)
 	return []part{loops, tiles, lanes, {"_flat", []func(){g.flatShapes}}, {"_walks", []func(){g.walkShapes}}}
 }
 

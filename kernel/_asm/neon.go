@@ -119,6 +119,8 @@ func (n *neon) fma(acc, x vec, y operand) {
 
 func (n *neon) mul(dst, x vec, y operand) { n.encode("fmul", 0x6e20dc00, dst, x, y) }
 func (n *neon) add(dst, x vec, y operand) { n.encode("fadd", 0x4e20d400, dst, x, y) }
+func (n *neon) max(dst, x, y vec)         { n.encode("fmax", 0x4e20f400, dst, x, y) }
+func (n *neon) shiftLeft(v vec, bits int) { n.op("VSHL", imm(bits), n.all(v), n.all(v)) }
 func (n *neon) sub(dst, x vec, y operand) { n.encode("fsub", 0x4ea0d400, dst, x, y) }
 
 // encode writes an instruction that Go's assembler lacks. The comment is its

@@ -95,6 +95,8 @@ func (x *x86) fma(acc, a vec, b operand) { x.arithmetic("VFMADD231", acc, a, b) 
 func (x *x86) mul(dst, a vec, b operand) { x.arithmetic("VMUL", dst, a, b) }
 func (x *x86) add(dst, a vec, b operand) { x.arithmetic("VADD", dst, a, b) }
 func (x *x86) sub(dst, a vec, b operand) { x.arithmetic("VSUB", dst, a, b) }
+func (x *x86) max(dst, a, b vec)         { x.arithmetic("VMAX", dst, a, b) }
+func (x *x86) shiftLeft(v vec, n int)    { x.op("VPSLLQ", imm(n), x.v(v), x.v(v)) }
 func (x *x86) and(dst, a, b vec)         { x.arithmetic("VAND", dst, a, b) }
 func (x *x86) or(dst, a, b vec)          { x.arithmetic("VOR", dst, a, b) }
 
