@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math"
 	"math/bits"
@@ -69,7 +70,7 @@ type SameDay struct {
 	length     int
 	head, date uint64 // the first two words, without the hour and the minute
 	tail, used uint64 // the last word, and its bytes that come after the minute
-	seconds    byte   // the sign before them, which the longest form has outside those words
+	middle     []byte // what lies between those words
 	start      int64  // the time at 00:00
 }
 
@@ -78,7 +79,7 @@ const (
 	clockDigits = 0xffff00ffff000000 // in the second word
 )
 
-// NewSameDay returns the reader of times like text, which ParseISO has read as unix.
+// NewSameDay returns the reader of times like text, which ParseISO has read as unix. It keeps the text.
 func NewSameDay(text []byte, unix int64) SameDay {
 	d := SameDay{
 		length: len(text), start: unix - int64(pair(text[11:])*3600+pair(text[14:])*60),
@@ -87,14 +88,14 @@ func NewSameDay(text []byte, unix int64) SameDay {
 	}
 	d.tail = binary.LittleEndian.Uint64(text[len(text)-8:]) & d.used
 	if len(text) > minuteEnd+8 {
-		d.seconds = text[minuteEnd]
+		d.middle = text[minuteEnd : len(text)-8]
 	}
 	return d
 }
 
 // Unix returns the Unix of the stamp that ParseISO would give, if the rest of it is that of d's own time.
 func (d *SameDay) Unix(text []byte) (unix int64, ok bool) {
-	if len(text) != d.length || len(text) < minuteEnd || len(text) > minuteEnd+8 && text[minuteEnd] != d.seconds {
+	if len(text) != d.length || len(text) < minuteEnd || len(text) > minuteEnd+8 && !bytes.Equal(text[minuteEnd:len(text)-8], d.middle) {
 		return 0, false
 	}
 	head, second, tail := binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[8:]), binary.LittleEndian.Uint64(text[len(text)-8:])

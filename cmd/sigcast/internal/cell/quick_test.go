@@ -49,7 +49,7 @@ func checkSameDay(t *testing.T, first, second []byte) bool {
 }
 
 func TestSameDayIsParseISO(t *testing.T) {
-	for _, end := range []string{"", "Z", ":07", ":07Z", "+01:30", ":07-05:00"} {
+	for _, end := range []string{"", "Z", ":07", ":07Z", "+01:30", ":07-05:00", ":00.000000+0000", ":00-03"} {
 		first, read := []byte("2015-01-31T18:30"+end), 0
 		for i := range first {
 			for c := range 256 {

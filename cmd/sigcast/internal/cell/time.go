@@ -55,7 +55,7 @@ func anyTime(text []byte, form Form) (st Stamp, ok bool) {
 	return st, ok && len(s.rest) == 0
 }
 
-// isoTime is the quick way through YYYY-MM-DD(T| )hh:mm[:ss][Z|±hh:mm].
+// isoTime is the quick way through YYYY-MM-DD(T| )hh:mm[:ss[.000]][Z|±hh[[:]mm]].
 func isoTime(b []byte, st *Stamp) bool {
 	if len(b) < 16 || b[4] != '-' || b[7] != '-' || b[10] != 'T' && b[10] != ' ' || b[13] != ':' {
 		return false
@@ -73,13 +73,15 @@ func isoTime(b []byte, st *Stamp) bool {
 	st.Style.Parts, st.Style.Sep = 2, b[10]
 	if b = b[16:]; len(b) >= 3 && b[0] == ':' {
 		second, st.Style.Parts, b = pair(b[1:]), 3, b[3:]
+		if len(b) > 1 && b[0] == '.' && b[1] == '0' {
+			b = bytes.TrimLeft(b[1:], "0")
+		}
 	}
 	switch {
 	case len(b) == 0:
 	case len(b) == 1 && b[0] == 'Z':
 		st.Style.Suffix = 'Z'
-	case len(b) == 6 && (b[0] == '+' || b[0] == '-') && b[3] == ':' && pair(b[1:]) <= 14 && pair(b[4:]) <= 59:
-		st.Style.Suffix, st.Offset = '+', int32(pair(b[1:])*3600+pair(b[4:])*60)
+	case (b[0] == '+' || b[0] == '-') && isoOffset(b[1:], st):
 		if b[0] == '-' {
 			st.Offset = -st.Offset
 		}
@@ -88,6 +90,19 @@ func isoTime(b []byte, st *Stamp) bool {
 	}
 	st.Unix = unix + int64(hour*3600+minute*60+second) - int64(st.Offset)
 	return ok && hour <= 23 && minute <= 59 && second <= 59
+}
+
+// isoOffset reads hh, hhmm or hh:mm.
+func isoOffset(b []byte, st *Stamp) bool {
+	minutes := 0
+	switch {
+	case len(b) == 4, len(b) == 5 && b[2] == ':':
+		minutes = pair(b[len(b)-2:])
+	case len(b) != 2:
+		return false
+	}
+	st.Style.Suffix, st.Offset = '+', int32(pair(b)*3600+minutes*60)
+	return pair(b) <= 14 && minutes <= 59
 }
 
 // pair returns the number in the first two bytes, or one too large for any
