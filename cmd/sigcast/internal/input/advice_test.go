@@ -26,6 +26,13 @@ func TestAdviceOnRowsForOneTime(t *testing.T) {
 	})
 }
 
+func TestAdviceOnUnitsInCells(t *testing.T) {
+	check(t, map[string]reading{
+		"before": {text: "time,y\n2020-01-01,$0.12\n2020-01-02,$0.14\n", words: says("take the unit out")},
+		"after":  {text: "time,y\n2020-01-01,5 kWh\n2020-01-02,6 kWh\n", words: says("take the unit out")},
+	})
+}
+
 func TestAFileForEachSeries(t *testing.T) {
 	dir := t.TempDir()
 	for name, y := range map[string]int{"north.1.csv": 1, "south.CSV": 5} {

@@ -51,6 +51,22 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
+// FuzzOwnTimes wants rows whose times rise, or an error.
+func FuzzOwnTimes(f *testing.F) {
+	fuzzSeeds(f)
+	f.Add("time,y\n2020-01-01 00:00:00.999,1\n2020-01-01 00:00:00.5,\n2020-01-01 00:00:00.001,3\n2020-01-01 00:00:00.50,2\n", uint8(0))
+	flags := []string{"", "--merge sum", "--merge last --max-gap 1s", "--zone Europe/Paris"}
+	f.Fuzz(func(t *testing.T, text string, choice uint8) {
+		req := Request{Files: []string{Stdin}, Stdin: strings.NewReader(text), Notes: io.Discard, Covariates: []string{"y"}, OwnTimes: true}
+		s, err := Read(t.Context(), options(t, flags[int(choice)%len(flags)]), req)
+		for i := 1; err == nil && i < len(s.Covariates[0]); i++ {
+			if !s.Time(i).After(s.Time(i-1)) || i >= s.Len {
+				t.Fatalf("row %d of %d is at %v, after %v", i, s.Len, s.Time(i), s.Time(i-1))
+			}
+		}
+	})
+}
+
 // FuzzFleet wants the same of each series in a table, that the two passes agree,
 // and that batches and the spill change nothing.
 func FuzzFleet(f *testing.F) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
@@ -132,9 +133,15 @@ func (c *column) doubt(notation cell.Notation, row, line int) {
 	}
 }
 
+// withUnit matches a number after a currency's sign, or before a unit.
+var withUnit = regexp.MustCompile(`^-?\p{Sc} ?-?\d[\d., ]*$|^-?\d[\d., ]*(\p{Sc}|%|°?\pL{1,4})$`)
+
 // notNumber says what is wrong with a cell of column k.
 func (s *scanner) notNumber(k int, text []byte) error {
 	if sample := sampleOf(s.table, s.numbers[k], s.times); sample.numbers == 0 && sample.words > 1 {
+		if withUnit.Match(cell.Trim(text)) {
+			return fmt.Errorf("the column %q is text, such as %.40q, and only numbers are read: take the unit out of its cells, or leave it out", s.names[k], text)
+		}
 		return fmt.Errorf("the column %q is text, such as %.40q, and only numbers are read: leave it out, or give each of its values a column of 0 and 1",
 			s.names[k], text)
 	}
