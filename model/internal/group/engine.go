@@ -32,6 +32,7 @@ type update struct {
 	precision float32 // the noise's variance, over that which was expected of a residual
 	leverage  float32 // the share of a residual that the weights which do not fade take up
 	visits    float32 // so far, with this one
+	maxBoost  float32
 }
 
 type gain struct {
@@ -175,6 +176,7 @@ func (e *engine) teach(l *lesson, prior int, store []float32) {
 func (e *engine) close(s *slotCovariance, store []float32) *update {
 	v, width := s.open, e.g.width
 	u := &update{gains: make([]gain, v.rows), perRow: 1 / float32(v.rows), precision: float32(1 / v.spread), visits: float32(math.Round(s.filter.Days))}
+	u.maxBoost = float32(e.g.MaxBoost)
 	if store == nil {
 		store = make([]float32, v.rows*width)
 	}

@@ -11,10 +11,6 @@ import (
 const (
 	// level is the place of the level among the weights that do not fade.
 	level = kalman.Level - fading
-	// maxBoost is how many times as fast as its group a member learns that has had fewer rows.
-	maxBoost = 4
-	// borrowedVisits is how many of its own a level that was borrowed is worth.
-	borrowedVisits = 4
 	// maxResidual keeps sums of residuals finite, even if the weights are damaged.
 	maxResidual = 1e30
 )
@@ -92,7 +88,7 @@ func (s *slotState) close(u *update, date int64, residuals []float32, stride int
 	// still a mean of few visits, and its other weights have a covariance that is larger by about the boost.
 	if s.visits < u.visits && heed > 0 {
 		share := (u.visits - s.visits) / ((s.visits + s.borrowed) * (u.visits + s.borrowed))
-		boost = smaller(u.visits/s.visits, maxBoost)
+		boost = smaller(u.visits/s.visits, u.maxBoost)
 		toLevel, heed = heed*share*mean, heed*(1-share)/(1+(boost-1)*u.leverage)
 	}
 	fast, slow := s.faded(date)

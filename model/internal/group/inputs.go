@@ -26,18 +26,18 @@ const (
 	inLastScaled
 
 	inChangeBefore // Only short leads have the inputs from here on.
-	inLastSin
+	inLastBySlot
+	inChangeBySlot
+	inChangeBeforeBySlot
+	inLastSin // of twice the time of day
 	inLastCos
 	inChangeSin
 	inChangeCos
 	inLargeLast
 	inLargeChange
 	inDayResidualMove
-	inWeekResidualMove
 	inDayMove
-	inWeekMove
 	inDayChange
-	inWeekChange
 	inTypicalChange
 	inWeeklyChange
 	inStep
@@ -45,6 +45,12 @@ const (
 	wide   = 2 * kernel.PanelWidth
 	narrow = kernel.PanelWidth
 )
+
+// targetInputs compare the target's own past with the first stage's forecasts. The others are residuals.
+var targetInputs = [...]int{
+	inActualThen, inDayActual, inWeekActual, inTypical, inWeekly, inTypicalMove, inWeeklyMove,
+	inDayMove, inDayChange, inTypicalChange, inWeeklyChange, inStep,
+}
 
 // A question is a row to forecast from an origin.
 type question struct {
@@ -58,8 +64,7 @@ type question struct {
 func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	days, weeks := q.ago+roundUp(q.lead, t.day)-q.lead, q.ago+roundUp(q.lead, t.week)-q.lead
 	then, mood, day, week := t.lags.back(q.ago), t.moods.back(q.ago), t.lags.back(days), t.lags.back(weeks)
-	dayThen, weekThen := t.lags.back(days+q.lead), t.lags.back(weeks+q.lead)
-	restThen := *t.rests.back(q.ago)
+	weekThen, restThen := t.lags.back(weeks+q.lead), *t.rests.back(q.ago)
 	typical, typicalThen := t.typicals.back(days)[flag(q.rest)], t.typicals.back(days + q.lead)[flag(restThen)]
 	last := then.residual
 	if last != last {
@@ -76,23 +81,22 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	in[inTypicalMove], in[inWeeklyMove] = typical-typicalThen-rise, week.weekly-weekThen.weekly-rise
 	in[inLastScaled] = last * (usual - usualThen) / (usual + usualThen)
 	sameDay, sameWeek := *t.rests.back(days) == q.rest, *t.rests.back(weeks) == q.rest
-	sameWeekMove := sameWeek && *t.rests.back(weeks + q.lead) == restThen
 	if size == wide {
-		in[inChangeBefore] = second - t.lags.back(q.ago+2).residual
-		in[inLastSin], in[inLastCos], in[inChangeSin], in[inChangeCos] = last*q.sin, last*q.cos, change*q.sin, change*q.cos
+		// The carry-over is measured from one row to the next.
+		before, own, all, soon := second-t.lags.back(q.ago+2).residual, &t.carries[q.slot], t.overallCarry(), 1/float32(q.lead*q.lead)
+		in[inChangeBefore], in[inChangeBeforeBySlot] = before, before*soon*own.changeBefore.beyond(&all.changeBefore)
+		in[inLastBySlot], in[inChangeBySlot] = last*soon*own.last.beyond(&all.last), change*soon*own.change.beyond(&all.change)
+		in[inLastSin], in[inLastCos] = last*2*q.sin*q.cos, last*(q.cos*q.cos-q.sin*q.sin)
+		in[inChangeSin], in[inChangeCos] = change*q.sin, change*q.cos
 		in[inLargeLast], in[inLargeChange] = last-clamp(last, usualThen), change-clamp(change, usualChange)
-		in[inDayResidualMove], in[inWeekResidualMove] = day.residual-dayThen.residual, week.residual-weekThen.residual
-		in[inDayMove], in[inWeekMove] = day.actual-dayThen.actual-rise, week.actual-weekThen.actual-rise
-		dayBefore, weekBefore := t.lags.back(days+q.lead+1), t.lags.back(weeks+q.lead+1)
-		step := then.actual - t.lags.back(q.ago+1).actual
-		in[inDayChange], in[inWeekChange] = step-(dayThen.actual-dayBefore.actual), step-(weekThen.actual-weekBefore.actual)
+
+		dayThen, step := t.lags.back(days+q.lead), then.actual-t.lags.back(q.ago+1).actual
+		in[inDayResidualMove], in[inDayMove] = day.residual-dayThen.residual, day.actual-dayThen.actual-rise
+		in[inDayChange] = step - (dayThen.actual - t.lags.back(days+q.lead+1).actual)
 		in[inTypicalChange] = step - (typicalThen - t.typicals.back(days + q.lead + 1)[flag(restThen)])
-		in[inWeeklyChange], in[inStep] = step-(weekThen.weekly-weekBefore.weekly), step
+		in[inWeeklyChange], in[inStep] = step-(weekThen.weekly-t.lags.back(weeks+q.lead+1).weekly), step
 		if !sameDay || *t.rests.back(days + q.lead) != restThen {
 			in[inDayMove] = 0
-		}
-		if !sameWeekMove {
-			in[inWeekMove] = 0
 		}
 	}
 	if !sameDay {
@@ -101,7 +105,7 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	if !sameWeek {
 		in[inWeekActual], in[inWeekly] = 0, 0
 	}
-	if !sameWeekMove {
+	if !sameWeek || *t.rests.back(weeks + q.lead) != restThen {
 		in[inWeeklyMove] = 0
 	}
 	// A slot whose residuals are far smaller than the others' is corrected less: what is zero at night stays so.

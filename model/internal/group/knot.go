@@ -18,10 +18,7 @@ const (
 	shortLead  = 2 * time.Hour
 	midLead    = 6 * time.Hour // up to which the first knot has every input
 
-	memoryDays   = 200 // that its regression looks back over
-	loosePrior   = 0.3 // of the weight of the last residual, which may well be near 1
-	widthDays    = 20  // that a knot's width looks back over
-	maxCorrected = 30  // in expected errors: a larger error counts as this one
+	maxCorrected = 30 // in expected errors: a larger error counts as this one
 )
 
 // A knotSpec is what the members' knots at one lead share.
@@ -62,9 +59,12 @@ func (g *Group) setKnots() {
 		k.at, k.fresh = g.slabSize, knot{errors: adaptive.NewHistogram(float64(k.perDay)), width: 1}
 		k.fresh.setTails(&k)
 		for input := range k.penalties {
-			k.penalties[input] = 1 / g.residualPrior
+			k.penalties[input] = 1 / g.ResidualPrior
 		}
-		k.penalties[inLast] = 1 / loosePrior
+		for _, input := range targetInputs {
+			k.penalties[input] = 1 / g.TargetPrior
+		}
+		k.penalties[inLast] = 1 / g.LastPrior
 		g.slabSize += k.size + gramSize(k.size)
 		g.knots = append(g.knots, k)
 	}
@@ -103,13 +103,13 @@ func (m *Member) learnKnot(spec *knotSpec, k *knot, miss, guess, overall float32
 	correction, square := m.correction(spec), m.times(in, in)
 	z := (miss - correction) / guess
 	k.errors.Add(float64(z/k.width), 1+1/(spec.histogramDays*float64(spec.perDay)))
-	k.width += (min(abs(z), maxRatio*k.width) + minSize - k.width) / (widthDays * spec.perDay)
+	k.width += (min(abs(z), maxRatio*k.width) + minSize - k.width) / (float32(spec.WidthDays) * spec.perDay)
 
 	// Rows are weighed halfway between equally, as the RMSE does, and by their own noise, which learns faster.
 	unit := k.width * max(sqrt(guess*overall), overall/2)
 	in[len(in)-1] = correction + clamp(miss-correction, maxCorrected*unit)
 	// At a short lead a large input is the news. At a long one it is mostly an odd day, which says little of others.
-	weight := 1 / sqrt(spec.overlap*(unit*unit+float32(spec.leverage)*spec.long*square))
+	weight := 1 / sqrt(spec.overlap*(unit*unit+float32(spec.Leverage)*spec.long*square))
 	for i := range in {
 		in[i] *= weight
 	}
@@ -118,7 +118,7 @@ func (m *Member) learnKnot(spec *knotSpec, k *knot, miss, guess, overall float32
 	k.samples++
 	if float32(k.samples) >= spec.perDay*float32(solveEvery/grid.Day) {
 		sums.solve(m.knotWeights(spec), &spec.penalties)
-		sums.fade(1 - float32(k.samples)/(spec.perDay*memoryDays))
+		sums.fade(1 - float32(k.samples)/(spec.perDay*float32(spec.MemoryDays)))
 		k.samples = 0
 		k.setTails(spec)
 	}

@@ -69,7 +69,7 @@ func (m *Member) serialize(c *codec.Coder) {
 func (g *Group) savedSize() int {
 	const rest = 4 << 10
 	lags, typicals := g.traceRows()
-	return 4*g.slabSize + 13*lags + 8*typicals + 16*g.lead() + 48*g.design.Slots() + 600*len(g.knots) + rest
+	return 4*g.slabSize + 13*lags + 8*typicals + 16*g.lead() + 72*g.design.Slots() + 600*len(g.knots) + rest
 }
 
 // believe returns an actual standardised, or NaN if it is missing or not believed.

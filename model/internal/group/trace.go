@@ -88,6 +88,7 @@ type trace struct {
 	missing  int     // rows since the last residual
 	bySlot   []sizes
 	overall  sizes
+	carries  []carry // by slot, and then for all; nil without a short lead
 }
 
 // rates are the constants of a group's traces.
@@ -119,6 +120,7 @@ func (t *trace) copyFrom(other *trace) {
 	t.typicals.copyFrom(&other.typicals)
 	t.rests.copyFrom(&other.rests)
 	copy(t.bySlot, other.bySlot)
+	copy(t.carries, other.carries)
 	t.raw, t.missing, t.overall = other.raw, other.missing, other.overall
 }
 
@@ -129,6 +131,9 @@ func (g *Group) newTrace() trace {
 	t.moods.rows = make([]mood, g.lead())
 	t.typicals.rows = make([][2]float32, typicals)
 	t.rests.rows = make([]bool, len(t.lags.rows))
+	if g.knots[0].size == wide {
+		t.carries = make([]carry, len(t.bySlot)+1)
+	}
 	t.forget()
 	return t
 }
@@ -163,6 +168,9 @@ func (t *trace) push(f *features, actual, residual float32) {
 	hours, day, week, unrest, working, resting := last.hours, last.day, last.week, last.unrest, dayAgo[0], dayAgo[1]
 	if raw := residual; raw == raw {
 		residual, unrest = t.measure(f.slot, last, raw)
+		if t.carries != nil {
+			t.addCarry(f.slot, residual)
+		}
 		actual, t.missing = actual+(residual-raw), 0
 		hours += (residual - hours) * t.hoursRate
 		day += (residual - day) * t.dayRate
@@ -282,6 +290,9 @@ func (t *trace) serialize(c *codec.Coder) {
 	}
 	for i := range t.bySlot {
 		floats(&t.bySlot[i].days, &t.bySlot[i].residual, &t.bySlot[i].change)
+	}
+	for i := range t.carries {
+		t.carries[i].serialize(c)
 	}
 	floats(&t.overall.days, &t.overall.residual, &t.overall.change, &t.raw)
 	c.Int(&t.missing, 0, maxMissing)

@@ -81,7 +81,7 @@ func (t *typical) lend(c *Candidate, s *syllabus) {
 	}
 	for slot := range m.first.slots {
 		m.first.weights[slot*m.g.width+level] += float32(m.target.Apply(own.Mean - size*(theirs.Mean-1)))
-		m.first.slots[slot].borrowed = borrowedVisits
+		m.first.slots[slot].borrowed = float32(m.g.BorrowedVisits)
 	}
 	for i := range m.knots {
 		copy(m.knotWeights(&m.g.knots[i]), t.corrections[i])

@@ -1,0 +1,94 @@
+//go:build tune
+
+package main
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/sigcast/sigcast/model"
+	"github.com/sigcast/sigcast/testdata/realdata"
+	"github.com/sigcast/sigcast/testdata/sigtest"
+)
+
+const (
+	maxDays, maxScoredDays = 3 * 365, 365 // of a set, before its test period
+
+	// A young series has so many days of actuals, and is scored on the next.
+	youngDays, youngScoredDays = 3, 42
+	youngWeight                = 0.15
+
+	// The intervals count for less than the forecasts.
+	intervalWeight = 0.3
+	level          = 0.9
+)
+
+// A set is the series of a real fleet, cut off before their test period.
+type set struct {
+	name   string
+	series []*model.Series
+	first  int // the first row that is scored
+	day    int // in rows
+}
+
+func loadSets(dir string) (sets []set) {
+	for _, described := range must(sigtest.DataSets(".")) {
+		if described.SeriesColumn == "" {
+			continue
+		}
+		all := must(realdata.Load(dir, described))
+		s := set{name: described.Name, day: int(24 * time.Hour / all[0].Step)}
+		days := min(all[0].First/s.day, maxDays)
+		s.first = (days - min(days/2, maxScoredDays)) * s.day
+		for _, series := range all {
+			s.series = append(s.series, cut(series.Series, series.First-days*s.day, series.First))
+		}
+		sets = append(sets, s)
+	}
+	return sets
+}
+
+func cut(s *model.Series, from, to int) *model.Series {
+	part := &model.Series{Start: s.Time(from), Step: s.Step, Target: s.Target[from:to], Calendar: s.Calendar}
+	for _, c := range s.Covariates {
+		part.Covariates = append(part.Covariates, model.Column{Name: c.Name, Values: c.Values[from:to]})
+	}
+	return part
+}
+
+// loss scores the set at delays of a step, a day and a week. At a day, half its series come again as young ones that
+// borrow from the other half.
+func (s *set) loss() (sum float64) {
+	for _, delay := range []int{1, s.day, 7 * s.day} {
+		cfg := model.Config{Kind: model.Fleet, Delay: delay, Level: level}
+		cfg.Group = must(model.NewGroup(context.Background(), cut(s.series[0], 0, s.first), cfg))
+		half := len(s.series) / 2
+		must(cfg.Group.Fit(context.Background(), s.series[:half]))
+		sum += s.score(cfg, s.series, 0, len(s.series[0].Target))
+		if delay == s.day {
+			sum += youngWeight * s.score(cfg, s.series[half:], s.first-youngDays*s.day, s.first+youngScoredDays*s.day)
+		}
+	}
+	return sum / 3
+}
+
+// score returns the mean logarithm of the RMSEs and the interval scores of some series, on their rows from..to-1.
+func (s *set) score(cfg model.Config, series []*model.Series, from, to int) (mean float64) {
+	for _, one := range series {
+		r := must(model.Backtest(context.Background(), cut(one, from, to), cfg, one.Time(s.first)))
+		mean += (math.Log(r.Scores.RMSE) + intervalWeight*math.Log(intervalScore(r))) / float64(len(series))
+	}
+	return mean
+}
+
+// intervalScore is Winkler's: the width, and a penalty for each actual outside.
+func intervalScore(r *model.Result) float64 {
+	var sum, count float64
+	for i, y := range r.Actual {
+		if x := r.Upper[i] - r.Lower[i] + 2/(1-level)*max(r.Lower[i]-y, y-r.Upper[i], 0); !math.IsNaN(x) {
+			sum, count = sum+x, count+1
+		}
+	}
+	return sum / count
+}
