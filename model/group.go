@@ -17,7 +17,12 @@ import (
 )
 
 // ErrTooShort is the error for a series that cannot be a member of a Group.
-var ErrTooShort = errors.New("too little history: a series of the fleet model needs a day of actuals within its group's rows, before any delay")
+var ErrTooShort = errors.New("too little history: a series of the fleet model needs a day of actuals within its group's rows, and before any delay if no longer series can lend to it")
+
+// HoldsCovariates reports whether a missing covariate should keep its last value for a while, by the rule of package
+// gaps, before it reaches a model of this kind. For Fleet it should stay missing: the group has it from another member,
+// or else bridges as long a gap itself, and a value that one member held would part that one from the others.
+func (k Kind) HoldsCovariates() bool { return k != Fleet }
 
 // A Group is what the models of kind Fleet share, whose series have the same step, calendar and covariates: their
 // features, and the covariances of their weights. It is safe for concurrent use.
@@ -116,8 +121,9 @@ func (g *Group) Series() *Series {
 // Target, and only the group's rows. The model of a series that is too short is nil: see ErrTooShort.
 //
 // A series with less than half a year of actuals, and less than half the group's rows, starts from the group's typical
-// member. That is made once, by the first call that has longer series, from up to 64 of them. The model of any
-// other series depends on no series but its own.
+// member. That is made once, by the first call that has longer series, from up to 64 of them. It is sized on
+// all its actuals if under a day of them are older than the delay, and a backtest then leaves out its first forecasts.
+// The model of any other series depends on no series but its own.
 func (g *Group) Fit(ctx context.Context, series []*Series) ([]*Model, error) {
 	candidates := make([]group.Candidate, len(series))
 	var old, young []*group.Candidate

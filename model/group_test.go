@@ -179,3 +179,31 @@ func TestGroupRefusesWhatIsNotItsOwn(t *testing.T) {
 	_, err = model.UnmarshalGroup(saved)
 	wantError(t, err, "damaged")
 }
+
+func TestMembersKnowTheForecastsOfTheFit(t *testing.T) {
+	const rows = 30 * groupDay
+	s := known(withIssues(meters(1, 35, groupStep)[0], groupDay-1), 0, rows)
+	for _, kind := range []model.Kind{model.Light, model.Fleet} {
+		f := must(must(model.Fit(t.Context(), s, model.Config{Kind: kind, Horizon: groupDay})).NewForecaster(holidays, 0))
+		wantSame(t, s.Time(rows-1+3*groupDay), f.Covered())
+	}
+}
+
+func TestLaterGroupKeepsTheErrorsOfTheWeather(t *testing.T) {
+	s, cfg := withIssues(meters(1, 40, groupStep)[0], groupDay-1), model.Config{Kind: model.Fleet, Horizon: groupDay}
+	cfg.Group = must(model.NewGroup(t.Context(), known(s, 0, 30*groupDay), cfg))
+	if got, want := must(model.NewGroup(t.Context(), cut(s, 0, 35*groupDay), cfg)).Info().Issues, cfg.Group.Info().Issues; got != want || want == 0 {
+		t.Errorf("it has compared %d forecasts, and the first %d", got, want)
+	}
+}
+
+// The stream jumps over such a gap, and its member walks through it.
+func TestMemberStreamsAGapAsItBacktests(t *testing.T) {
+	const rows, from, to, end = 30 * groupDay, 33 * groupDay, 70 * groupDay, 80 * groupDay
+	s := meters(1, 80, groupStep)[0]
+	blank(s.Target[from:to])
+	blank(s.Covariates[0].Values[from:to])
+	r := must(model.Backtest(t.Context(), s, model.Config{Kind: model.Fleet, Delay: 3}, s.Time(rows)))
+	st := must(r.Model.NewStream(holidays))
+	wantSame(t, forecasts(s, r), append(pushRows(st, s, rows, from), pushRows(st, s, to, end)...))
+}

@@ -140,7 +140,7 @@ func (s *Series) load() (m *model.Model, h *horizon, err error) {
 		return nil, nil, err
 	}
 	s.group = m.Group()
-	if s.group != nil { // It takes a missing covariate from the others, and a held one would part it from them.
+	if !info.Kind.HoldsCovariates() {
 		s.hold = 0
 	}
 	patience := max(day, 2*s.step)

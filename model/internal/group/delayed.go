@@ -80,7 +80,8 @@ func (r *Delayed) Serialize(c *codec.Coder) {
 	}
 }
 
-// Seek makes row the next one, if it is later.
+// Seek makes row the next one, if it is later. It walks through the rows between, as a backtest would, taking their
+// covariates from the group. Only a gap too long for that is leapt over, and then the member forgets its last rows.
 func (r *Delayed) Seek(_ *grid.History, row int64) {
 	if row <= r.at.row+1 {
 		return
@@ -95,7 +96,8 @@ func (r *Delayed) Seek(_ *grid.History, row int64) {
 	}
 }
 
-// Forget has nothing to do that Seek does not.
+// Forget is called ahead of Seek over a gap. It does nothing: the rows that wait for their actuals leave the ring as
+// Seek walks on, and it is for Seek to tell whether it leaps.
 func (r *Delayed) Forget() {}
 
 // Observe takes the covariates of the next row, and learns from the actual a delay before it.
@@ -125,10 +127,14 @@ func (r *Delayed) Forecast() (value, lower, upper float64) {
 	return b.Value, b.Lower, b.Upper
 }
 
-// Run observes the rows from..to-1, and gives each forecast to emit.
+// Run observes the rows from..to-1, and gives each forecast to emit, for a backtest. That may not have those of a
+// member which was sized on actuals within their delay.
 func (r *Delayed) Run(ctx context.Context, h *grid.History, from, to int64, emit func(row int64, b adaptive.Band)) error {
 	return grid.EachRow(ctx, from, to, func(row int64) {
 		r.Observe(h, row)
+		if r.early && row < int64(r.g.Delay) {
+			return
+		}
 		value, lower, upper := r.Forecast()
 		emit(row, adaptive.Band{Value: value, Lower: lower, Upper: upper})
 	})

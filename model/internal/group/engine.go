@@ -19,8 +19,8 @@ const guessedNoise = 4
 // from them together when it closes, so that every residual is that of a forecast from the day before.
 type lesson struct {
 	features
-	index   int  // in its visit
-	due     bool // the knots learn from it
+	index   int    // in its visit
+	due     uint16 // see Group.due
 	updates [numPriors]*update
 	echoes  [numPriors][]echo
 }
@@ -143,8 +143,8 @@ func (e *engine) teach(l *lesson, prior int, store []float32) {
 	for len(s.closed) > 0 && l.row-s.closed[0].last >= int64(e.g.lead()) {
 		s.spare, s.closed = append(s.spare, s.closed[0].gains[0]), slices.Delete(s.closed, 0, 1)
 	}
-	l.due = grid.Mod(l.row, e.g.knots[0].stride) == 0
-	for i := 0; i < len(s.closed) && l.due; i++ {
+	l.due = e.g.due(l.row)
+	for i := 0; i < len(s.closed) && l.due != 0; i++ {
 		v := &s.closed[i]
 		weight := kalman.Predict(b, v.gains[0], v.date, e.x, l.date)
 		l.echoes[prior] = append(l.echoes[prior], echo{int32(l.row - v.last), int32(v.rows), float32(weight)})

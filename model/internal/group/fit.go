@@ -32,13 +32,8 @@ type Candidate struct {
 
 // Young reports whether a series has so few actuals that it starts from the group's typical member.
 func (g *Group) Young(target *grid.History) bool {
-	lacking := min(g.design.Steps(youngSpan), len(g.inputs)/2)
-	for row := min(target.End()-1, g.root()); row >= max(target.First, g.first()) && lacking > 0; row-- {
-		if grid.Finite(target.Target(row)) {
-			lacking--
-		}
-	}
-	return lacking > 0
+	h := g.upTo(*target, g.root())
+	return !hasActuals(&h, min(g.design.Steps(youngSpan), len(g.inputs)/2))
 }
 
 // FitAll fits some series. What one gives does not depend on the others.
@@ -85,7 +80,7 @@ func (f *fitter) fit(candidates []*Candidate) {
 		}
 		fit = append(fit, c)
 		if t := f.g.typical.Load(); t != nil && f.g.Young(&c.Target) {
-			t.lend(c, f.syllabus)
+			t.lend(c.Member, f.examples(c))
 		} else {
 			old = append(old, c)
 		}
@@ -151,12 +146,14 @@ func (f *fitter) fitSecond(candidates []*Candidate) {
 
 // read makes a candidate's member, and passes its actuals through the screen.
 func (f *fitter) read(c *Candidate) {
-	g, h := f.g, c.Target
-	h.Cols = [][]float64{h.Cols[0][:min(max(g.root()+1-h.First, 0), int64(len(h.Cols[0])))]}
-	h.DropBefore(g.first())
-	m := g.NewMember()
-	m.target = scalingOf(h.Cols[0], g.Day())
-	m.screen.Prime(&h)
+	g, m := f.g, f.g.NewMember()
+	h := g.upTo(c.Target, g.root())
+	sample := &h // that it takes its size from
+	if all := g.upTo(c.Target, 0); g.typical.Load() != nil && !hasActuals(&h, g.Day()) && hasActuals(&all, g.Day()) {
+		sample, m.early = &all, true
+	}
+	m.target = scalingOf(sample.Cols[0], g.Day())
+	m.screen.Prime(sample)
 	for i := range c.actuals {
 		c.actuals[i] = nan
 	}
@@ -176,9 +173,29 @@ func (f *fitter) read(c *Candidate) {
 		}
 		row, values = row+int64(n), values[n:]
 	}
-	if _, shut := m.screen.Shut(); c.Rows >= g.Day() || shut {
+	if _, shut := m.screen.Shut(); c.Rows >= g.Day() || shut || m.early {
 		c.Member = m
 	}
+}
+
+// upTo returns a target from the group's first row up to one.
+func (g *Group) upTo(h grid.History, row int64) grid.History {
+	h.Cols = [][]float64{h.Cols[0][:min(max(row+1-h.First, 0), int64(len(h.Cols[0])))]}
+	h.DropBefore(g.first())
+	return h
+}
+
+// hasActuals reports whether a target has so many.
+func hasActuals(h *grid.History, count int) bool {
+	for _, y := range slices.Backward(h.Cols[0]) {
+		if count <= 0 {
+			break
+		}
+		if grid.Finite(y) {
+			count--
+		}
+	}
+	return count <= 0
 }
 
 // scalingOf centres a target on its mean and divides it by its spread, from a sample.

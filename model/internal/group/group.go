@@ -119,7 +119,8 @@ func formatStep(step time.Duration) string {
 }
 
 // Fit sets the group up on the covariates of the rows from first to 0, and on their forecasts, which are in order.
-// If like is not nil, the group takes its features, and so its typical member.
+// If like is not nil, the group takes its features, and so its typical member and, if it has no forecasts of its
+// own, the errors of that one's.
 func (g *Group) Fit(ctx context.Context, covariates *grid.History, issues []weather.Issue, cal design.Calendar, like *Group) error {
 	if err := g.check(); err != nil {
 		return err
@@ -141,10 +142,14 @@ func (g *Group) Fit(ctx context.Context, covariates *grid.History, issues []weat
 	}
 	g.derive()
 	e, err := g.teach(ctx, issues)
-	if err == nil {
-		g.tape = newTape(g, e)
+	if err != nil {
+		return err
 	}
-	return err
+	if like != nil && g.compared == 0 {
+		g.practices, g.compared = like.practices, like.compared
+	}
+	g.tape = newTape(g, e)
+	return nil
 }
 
 func (g *Group) allocateInputs(rows int) {

@@ -13,7 +13,10 @@ import (
 // the normal equations and solves them weekly where that one runs a filter, and it has no regression for the scale.
 
 const (
-	strideSpan = 150 * time.Minute // between the origins that a knot learns from
+	// A knot learns from origins up to this far apart. From a day ahead, the errors of near ones mostly repeat one another.
+	nearStride = 150 * time.Minute
+	farStride  = 330 * time.Minute
+
 	solveEvery = grid.Week
 	shortLead  = 2 * time.Hour
 	midLead    = 6 * time.Hour // up to which the first knot has every input
@@ -47,7 +50,10 @@ func (g *Group) setKnots() {
 	}
 	g.slabSize = g.design.Slots() * g.width
 	for i, lead := range g.leads {
-		stride := grid.Stride(g.design.Steps(strideSpan), day)
+		stride := grid.Stride(g.design.Steps(nearStride), day)
+		if lead >= day {
+			stride = grid.Stride(g.design.Steps(farStride), day)
+		}
 		k := knotSpec{
 			recipe: &g.recipe, lead: lead, stride: stride, size: narrow, sqrtLead: float32(math.Sqrt(float64(lead))),
 			overlap: max(float32(min(lead, day))/float32(stride), 1), perDay: float32(g.rowsPerDay()) / float32(stride),
@@ -68,6 +74,16 @@ func (g *Group) setKnots() {
 		g.slabSize += k.size + gramSize(k.size)
 		g.knots = append(g.knots, k)
 	}
+}
+
+// due returns a bit for each knot that learns from a row.
+func (g *Group) due(row int64) (knots uint16) {
+	for i := range g.knots {
+		if grid.Mod(row, g.knots[i].stride) == 0 {
+			knots |= 1 << i
+		}
+	}
+	return knots
 }
 
 // A knot is what a member has learnt of one lead:

@@ -2,6 +2,7 @@ package group
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/sigcast/sigcast/model/internal/adaptive"
 	"github.com/sigcast/sigcast/model/internal/codec"
@@ -18,6 +19,7 @@ type Member struct {
 	target   stats.Scaling
 	screen   *screen.Screen
 	negative bool      // an actual has been
+	early    bool      // it was sized on actuals that were not yet due when the fit ended
 	slab     []float32 // the weights of the first stage, and then each knot's weights and sums
 	first    regression
 	trace    trace
@@ -44,6 +46,7 @@ func (m *Member) Screen() *screen.Screen { return m.screen }
 func (m *Member) clone() *Member {
 	clone := m.g.NewMember()
 	clone.target, clone.screen, clone.negative, clone.first.prior = m.target, m.screen.Clone(), m.negative, m.first.prior
+	clone.early = m.early
 	copy(clone.slab, m.slab)
 	copy(clone.knots, m.knots)
 	copy(clone.first.slots, m.first.slots)
@@ -57,6 +60,7 @@ func (m *Member) serialize(c *codec.Coder) {
 	m.target.Serialize(c)
 	m.screen.SerializeWith(c, m.g.Covariates)
 	c.Bool(&m.negative)
+	c.Bool(&m.early)
 	c.Float32s(m.slab)
 	m.first.serialize(c)
 	m.trace.serialize(c)
@@ -102,8 +106,9 @@ func (m *Member) review(l *lesson, actual, residual float32) {
 		m.screen.Note(fault)
 	}
 	t := &m.trace
-	if l.due && residual == residual && !l.guessed && t.overall.days >= settledDays {
-		for i := range m.knots {
+	if l.due != 0 && residual == residual && !l.guessed && t.overall.days >= settledDays {
+		for due := l.due; due != 0; due &= due - 1 {
+			i := bits.TrailingZeros16(due)
 			spec := &m.g.knots[i]
 			q := question{&l.features, spec.lead, spec.lead - 1, actual - residual - t.echo(l.echoes[m.first.prior], spec.lead)}
 			t.inputs(&m.in, &q, spec.size)

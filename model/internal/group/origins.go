@@ -36,10 +36,9 @@ func (r *Origins) UsesWeather() bool { return len(r.g.design.Used) > 0 }
 // Compared is that of the group.
 func (r *Origins) Compared() int { return r.g.compared }
 
-// Covers reports whether a covariate has a forecast for a row, or needs none.
+// Covers reports whether a covariate has a forecast for a row, from the fit or since, or needs none.
 func (r *Origins) Covers(row int64, column int) bool {
-	used := slices.ContainsFunc(r.g.design.Used, func(c design.Covariate) bool { return c.Column == column })
-	return !used || grid.Finite(expected(r.issues, column, row))
+	return r.g.tape.first.reader.weather.Covers(row, column) || grid.Finite(expected(r.issues, column, row))
 }
 
 // expected returns the newest forecast of a value, or NaN.

@@ -136,6 +136,7 @@ func (r *reader) next(in *input, row int64) features {
 		r.absent = 0
 	}
 	f := r.build(r.builder, &r.weather.Filled, row)
+	// The group bridges as long a gap as a series of another kind holds a covariate for: see model.Kind.HoldsCovariates.
 	f.present, f.guessed, f.faults = r.absent <= gaps.DefaultLimit(r.g.Axis.Step), !sound, r.screen.Events(row)
 	if len(f.faults) == 0 {
 		f.faults = nil

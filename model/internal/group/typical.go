@@ -63,15 +63,40 @@ func (g *Group) newTypical() *typical {
 	return t
 }
 
-// lend starts a candidate from the typical member, at the size that gives its own rows their mean.
-func (t *typical) lend(c *Candidate, s *syllabus) {
-	m := c.Member
-	var own, theirs stats.Summary
+// An example is a row that has features, and its actual.
+type example struct {
+	*features
+	actual float32
+}
+
+// examples returns a candidate's rows, in order. Those that are not yet due count only if it has too few others.
+func (s *syllabus) examples(c *Candidate) (all []example) {
 	for i, place := range s.places {
 		if l, actual := &s.lessons[i], c.actuals[place]; actual == actual && l.x != nil {
-			own.Add(m.target.Undo(float64(actual)))
-			theirs.Add(1 + float64(m.times(t.weights[l.slot*len(l.x):], l.x)))
+			all = append(all, example{&l.features, actual})
 		}
+	}
+	if !c.Member.early {
+		return all
+	}
+	m, t := c.Member, c.Member.g.tape
+	screen := m.screen.Clone() // The member will meet them again.
+	_, waiting := t.end.back(func(n *node) bool { return n == t.root })
+	for _, n := range waiting {
+		if y := c.Target.Target(n.row); screen.Actual(n.row, y) && n.x != nil {
+			all = append(all, example{&n.features, m.standardise(y)})
+			c.Rows++
+		}
+	}
+	return all
+}
+
+// lend starts a member from the typical one, at the size that gives its own rows their mean.
+func (t *typical) lend(m *Member, rows []example) {
+	var own, theirs stats.Summary
+	for _, e := range rows {
+		own.Add(m.target.Undo(float64(e.actual)))
+		theirs.Add(1 + float64(m.times(t.weights[e.slot*len(e.x):], e.x)))
 	}
 	const least = 0.1 // of its mean, that the typical member is taken to be
 	size := max(own.Mean, 0) / max(theirs.Mean, least)
@@ -86,6 +111,12 @@ func (t *typical) lend(c *Candidate, s *syllabus) {
 	for i := range m.knots {
 		copy(m.knotWeights(&m.g.knots[i]), t.corrections[i])
 		m.knots[i].width = t.widths[i]
+	}
+	if m.early { // It has no residuals yet to size its intervals by.
+		for _, e := range rows {
+			m.trace.push(e.features, e.actual, e.actual-m.regress(e.features))
+		}
+		m.trace.forget()
 	}
 }
 

@@ -83,6 +83,7 @@ func (b *backtestFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	defer plan.Close()
+	leaveGaps(plan, model.Kind(b.model.kind))
 	if b.fleet.column != "" {
 		return b.runFleet(cmd, plan)
 	}

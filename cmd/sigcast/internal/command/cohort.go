@@ -23,6 +23,7 @@ type cohort struct {
 	count   int         // of its actuals
 	members []spooled
 	like    *model.Group // the saved group that it goes on from
+	within  bool         // it has no row or covariate that that one lacks
 }
 
 // A cohortKey is what must be equal in a cohort.
@@ -135,23 +136,29 @@ func sameOffsets(a, b *tidy.Table) bool {
 
 // covers reports whether the cohort has every row and value that another has.
 func (c *cohort) covers(other *cohort) bool {
+	return c.coversWeather(other, len(c.columns)) && hasValuesOf(c.actuals[other.first-c.first:], other.actuals)
+}
+
+// coversWeather is covers for the rows, and the values of the first columns.
+func (c *cohort) coversWeather(other *cohort, columns int) bool {
 	if other.first < c.first || other.end() > c.end() {
 		return false
 	}
-	has := func(own, theirs []float64) bool {
-		for i, x := range own[other.first-c.first:][:len(theirs)] {
-			if math.IsNaN(x) && !math.IsNaN(theirs[i]) {
-				return false
-			}
-		}
-		return true
-	}
-	for k := range c.columns {
-		if !has(c.columns[k], other.columns[k]) {
+	for k := range columns {
+		if !hasValuesOf(c.columns[k][other.first-c.first:], other.columns[k]) {
 			return false
 		}
 	}
-	return has(c.actuals, other.actuals)
+	return true
+}
+
+func hasValuesOf(own, theirs []float64) bool {
+	for i, x := range own[:len(theirs)] {
+		if math.IsNaN(x) && !math.IsNaN(theirs[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 // absorb adds the rows of a cohort that does not conflict with it. Both have their days.

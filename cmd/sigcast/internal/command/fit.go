@@ -89,6 +89,7 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	defer plan.Close()
+	leaveGaps(plan, model.Kind(f.model.kind))
 	if f.fleet.column != "" {
 		return f.runFleet(cmd, plan)
 	}

@@ -44,6 +44,7 @@ func (f *fitFlags) openPrevious(cmd *cobra.Command) error {
 	if f.previous, err = fleet.Open(f.out); err != nil {
 		return fmt.Errorf("%w; only a fleet can be updated: make one with --series, and without --update", err)
 	}
+	f.data.savedFleet = f.previous
 	return f.recallFit(cmd)
 }
 

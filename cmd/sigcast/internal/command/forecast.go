@@ -83,6 +83,7 @@ func (f *forecastFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	defer plan.Close()
+	leaveGaps(plan, model.Kind(f.model.kind))
 	if f.fleet.column != "" {
 		return f.runFleet(cmd, plan)
 	}

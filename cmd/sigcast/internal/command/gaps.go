@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/span"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/tidy"
 	"github.com/sigcast/sigcast/model"
 	"github.com/sigcast/sigcast/model/calendar"
 )
@@ -23,6 +25,14 @@ func testStart(from input.Date) func(*input.Series) time.Time {
 
 // afterLastTarget gives the first time that a model fitted on all of in will forecast.
 func afterLastTarget(in *input.Series) time.Time { return in.Time(in.Known()) }
+
+// leaveGaps keeps a plan from filling the gaps in the covariates of the series' own files, unless the kind of model or
+// --max-gap asks for that. Joined files are the same for all their series, and are filled as ever.
+func leaveGaps(plan *tidy.Plan, kind model.Kind) {
+	if !kind.HoldsCovariates() && !plan.Options.MaxGap.Given() {
+		plan.Options.MaxGap = span.Of(0)
+	}
+}
 
 // continueModel makes req read the rows that follow a fitted model's, on its calendar if that is not nil.
 func continueModel(req *input.Request, m *model.Model, cal *calendar.Calendar) {

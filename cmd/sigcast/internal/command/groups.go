@@ -96,6 +96,7 @@ func (g *grouping) goOnFrom(groups []*model.Group) {
 			i = 0
 		}
 		if i >= 0 {
+			c.within = possible[i].coversWeather(c, len(g.data.covariates))
 			c.absorb(possible[i])
 			c.like = possible[i].like
 		}
@@ -111,7 +112,7 @@ func (c *cohort) known() int {
 	return n
 }
 
-// newGroup fits the group of a cohort's first rows.
+// newGroup fits the group of a cohort's first rows, unless a saved one would do as well.
 func (g *grouping) newGroup(ctx context.Context, c *cohort, rows int) (*model.Group, error) {
 	cfg, err := g.model.config(c.longest.Series)
 	if err != nil {
@@ -121,14 +122,17 @@ func (g *grouping) newGroup(ctx context.Context, c *cohort, rows int) (*model.Gr
 		return nil, err
 	}
 	cfg.Meta, cfg.Threads, cfg.Group = g.data.meta(c.longest), g.threads, c.like
-	if c.like != nil {
-		if info := c.like.Info(); info.Delay != cfg.Delay || info.Horizon != cfg.Horizon {
-			cfg.Group = nil
-		}
-	}
 	s := c.series(rows, g.data.covariates)
 	if cfg.Horizon == 0 {
 		s.Issues = nil
+	}
+	if c.like != nil {
+		switch info := c.like.Info(); {
+		case info.Delay != cfg.Delay || info.Horizon != cfg.Horizon:
+			cfg.Group = nil
+		case c.within && len(s.Issues) == 0 && slices.Equal(info.Quantiles, cfg.Quantiles) && info.Meta[readingKey] == cfg.Meta[readingKey]:
+			return c.like, nil
+		}
 	}
 	return model.NewGroup(ctx, s, cfg)
 }

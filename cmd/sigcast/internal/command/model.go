@@ -104,9 +104,6 @@ func checkInputs(cmd *cobra.Command, files []string, d *dataFlags, m *modelFlags
 	if f.column != "" {
 		m.threads = 1 // The series have the cores.
 	}
-	if model.Kind(m.kind) == model.Fleet && len(d.extras.Join.Paths) == 0 && !d.read.MaxGap.Given() {
-		d.read.MaxGap = span.Of(0) // The group fills a gap in the weather. Filled by one series, it would differ from the rest.
-	}
 	return d.extras.inputs(cmd, d.withHolidayFile(files))
 }
 

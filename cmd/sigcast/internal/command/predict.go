@@ -104,6 +104,7 @@ func (p *predictFlags) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	defer r.plan.Close()
+	leaveGaps(r.plan, r.models.info.Kind)
 	if p.state == "" {
 		return r.all()
 	}
