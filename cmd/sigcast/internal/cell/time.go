@@ -116,14 +116,14 @@ func pair(b []byte) int {
 }
 
 // TimeOfDay reads a time without a date, such as 18:30, 6:30 PM, 24:00 or
-// 18:30+01:00, or the start of an interval such as 18:30-19:00.
+// 18:30+01:00, or the start of an interval such as 18:30-19:00 or 18-19.
 func TimeOfDay(text []byte) (st Stamp, ok bool) {
 	s := scanner{Trim(text)}
 	if len(s.rest) > len("1899-12-30 ") && (s.take("1899-12-30") || s.take("1899-12-31")) { // a spreadsheet's day 0
 		s.rest = s.rest[1:]
 	}
 	if !s.clock(&st, false) {
-		return st, false
+		return wholeHour(Trim(text))
 	}
 	var end Stamp
 	if ahead := s; ahead.intervalSign() && ahead.clock(&end, false) && end.Style.Parts == st.Style.Parts {
@@ -131,6 +131,18 @@ func TimeOfDay(text []byte) (st Stamp, ok bool) {
 	}
 	s.zone(&st)
 	return st, len(s.rest) == 0
+}
+
+// wholeHour reads the start of an interval of one hour that is written without minutes.
+func wholeHour(text []byte) (st Stamp, ok bool) {
+	s := scanner{text}
+	start, digits := s.number()
+	if digits == 0 || digits > 2 || start > 23 || bytes.HasPrefix(s.rest, []byte("/")) || !s.intervalSign() {
+		return st, false
+	}
+	end, digits := s.number()
+	st.Unix, st.Style.Parts, st.Marks = int64(start)*3600, 2, Interval
+	return st, len(s.rest) == 0 && digits > 0 && digits <= 2 && (end == start+1 || start == 23 && end == 0)
 }
 
 // A scanner consumes the parts of a time.

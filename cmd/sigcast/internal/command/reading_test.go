@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/parquet-go/parquet-go"
 )
 
 // A feed writes synthetic rows of any form. The model is fitted on those before fitEnd.
@@ -317,5 +318,24 @@ func TestEpochSecondsIn2034(t *testing.T) {
 	}}
 	for _, flags := range []string{"", "--utc"} {
 		wantWords(t, succeed(t, f.later(), "stream --strict", f.fit(t, flags)).stdout, "\n2034-01-04T18:00:00Z,")
+	}
+}
+
+// The first release named a series 1234e0 after a decimal in Parquet.
+func TestFleetIsServedUnderItsFormerNames(t *testing.T) {
+	type reading struct {
+		Meter int64    `parquet:"meter,decimal(0:18)"`
+		Time  string   `parquet:"time"`
+		Load  *float64 `parquet:"load,optional"`
+		Temp  float64  `parquet:"temp"`
+	}
+	named := feed{"meter,time,load,temp", time.Hour, func(t time.Time, load, temp string) string { return "1234e0," + plainRow(t, load, temp) }}
+	path := named.fit(t, "--series meter")
+	var file strings.Builder
+	if err := parquet.Write(&file, []reading{{1234, fitEnd.Format(iso), nil, 10}, {1234, fitEnd.Add(time.Hour).Format(iso), nil, 10}}); err != nil {
+		t.Fatal(err)
+	}
+	for _, state := range []string{"", " --state " + tempPath(t, "state")} {
+		wantWords(t, succeed(t, file.String(), "predict "+path+" -"+state).stdout, "\n1234e0,"+fitEnd.Format(iso))
 	}
 }

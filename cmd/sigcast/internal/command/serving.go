@@ -62,7 +62,7 @@ func (s *servingFlags) open(cmd *cobra.Command, path string) (m *savedModels, er
 		return nil, err
 	}
 	if m.fleet != nil {
-		m.info = sharedInfo(m.fleet)
+		m.info, s.data.savedFleet = sharedInfo(m.fleet), m.fleet
 		err = s.data.recall(cmd, m.info)
 	} else if m.single, err = model.Load(path); err == nil {
 		m.info = m.single.Info()

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
@@ -144,11 +145,17 @@ func (j *job) seriesAdvice(column string) string {
 	return ""
 }
 
-// typed returns a flag's value as it is typed in a shell.
+// typed returns a flag's value as it is typed in a shell, with ? for what cannot be shown.
 func typed(value string) string {
 	plain := func(r rune) bool { return r > ' ' && r < 0x7f && !strings.ContainsRune("!\"#$&'()*;<>?[\\]`{|}~", r) }
 	if !strings.ContainsFunc(value, func(r rune) bool { return !plain(r) }) {
 		return value
 	}
-	return "'" + strings.ReplaceAll(strings.Trim(fmt.Sprintf("%.200q", value), `"`), "'", `'\''`) + "'"
+	shown := strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return '?'
+		}
+		return r
+	}, fmt.Sprintf("%.200s", value))
+	return "'" + strings.ReplaceAll(shown, "'", `'\''`) + "'"
 }

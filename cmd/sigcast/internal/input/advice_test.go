@@ -26,6 +26,27 @@ func TestAdviceOnRowsForOneTime(t *testing.T) {
 	})
 }
 
+func TestChoiceAmongDatesAndTimes(t *testing.T) {
+	const want = "2020-01-13 23:00 30m0s [1 2 3]"
+	const rows = "2020-01-13,23:00,2020-01-13,23:30,1\n2020-01-13,23:30,2020-01-14,00:00,2\n2020-01-14,00:00,2020-01-14,00:30,3\n"
+	const rivals = "a,b,y\n2020-01-13 23:00,2020-02-13 23:00,1\n2020-01-13 23:30,2020-02-13 23:30,2\n"
+	check(t, map[string]reading{
+		"start and end": {text: "Start date,Start time,End date,End time,y\n" + rows, want: want},
+		"in Dutch":      {text: "Van (datum),Van (tijdstip),Tot (datum),Tot (tijdstip),y\n" + rows, want: want},
+		"a revision":    {text: "USAGE_DATE,START_TIME,REVISION_DATE,y\n2020-01-13,23:00,2020-02-01 07:00,1\n2020-01-13,23:30,2020-02-01 07:00,2\n2020-01-14,00:00,2020-02-02 07:00,3\n", want: want},
+		"whole hours":   {text: "Date,Hours,y\n2020-01-13,22\u00a0-\u00a023,1\n2020-01-13,23 - 00,2\n2020-01-14,0-1,3\n", want: "2020-01-13 22:00 1h0m0s [1 2 3]"},
+		"in doubt":      {text: rivals, words: says("--time a or --time b")},
+	})
+}
+
+func TestAdviceCanBeTyped(t *testing.T) {
+	for value, want := range map[string]string{"a=b": "a=b", `pipe=3" wide`: `'pipe=3" wide'`, "id=a\u00a0b\x1b": "'id=a?b?'", "x=l'eau": `'x=l'\''eau'`} {
+		if got := typed(value); got != want {
+			t.Errorf("%q is typed %s, want %s", value, got, want)
+		}
+	}
+}
+
 func TestAdviceOnUnitsInCells(t *testing.T) {
 	check(t, map[string]reading{
 		"before": {text: "time,y\n2020-01-01,$0.12\n2020-01-02,$0.14\n", words: says("take the unit out")},

@@ -36,6 +36,44 @@ func (m *merger) clockGoesBack(wall int64) bool {
 	return len(m.zones) > 0 && m.style.Parts > 0
 }
 
+// keepRepeatedHours tells apart the two passes of a wall clock through one hour, so
+// that equal values in them are not taken for copies. They show in the sorted rows as
+// an hour of times with two rows each, where the clock goes back.
+func (r *records) keepRepeatedHours() {
+	if r.keys == nil || r.style.Absolute() || r.instants != nil || r.opt.legacy {
+		return
+	}
+	paired := func(i int) bool {
+		return i+1 < len(r.rows) && r.rows[i].unix == r.rows[i+1].unix && r.rows[i].file == r.rows[i+1].file
+	}
+	for from := 0; from < len(r.rows); from++ {
+		to := from
+		for paired(to) {
+			to += 2
+		}
+		if to == from {
+			continue
+		}
+		if r.isRepeatedHour(from, to) {
+			for i := from; i < to; i += 2 {
+				r.keys[i+1] = ^r.keys[i]
+			}
+		}
+		from = to - 1
+	}
+}
+
+// isRepeatedHour reports whether the pairs of rows from..to-1 fill an hour that the clock repeats.
+func (r *records) isRepeatedHour(from, to int) bool {
+	m, pairs := merger{records: r}, int64(to-from)/2
+	for i := from; i < to; i += 2 {
+		if r.rows[i].unix != r.rows[from].unix+int64(i-from)/2*hour/pairs || !m.clockGoesBack(r.rows[i].unix) {
+			return false
+		}
+	}
+	return to == len(r.rows) || r.rows[to].unix >= r.rows[from].unix+hour
+}
+
 // clockWentForward reports whether the written offset rose within an hour
 // before the group. Files with as many rows on every day repeat that hour.
 func (m *merger) clockWentForward(kept int) bool {

@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -45,18 +46,19 @@ func findTimes(t *table.Table, opt *Options, taken []int, ns *notes) (*timeColum
 		found[0], found[1] = found[1], found[0]
 	}
 	best := found[0]
-	if len(best.clock) > 0 && timeliness(t.Header[best.clock[0]]) < 2 {
-		ns.remark("times are read from %s; --time chooses", f.describe(best.timeColumns))
-	}
 	for _, rival := range found[1:] {
 		switch a, b := f.describe(best.timeColumns), f.describe(rival.timeColumns); {
 		case slices.Equal(best.stamps, rival.stamps) || slices.Equal(best.walls, rival.walls):
 		case slices.Equal(best.rank(t), rival.rank(t)) && !best.starts(rival):
-			return nil, fmt.Errorf("%s: the times could be those of %s or %s: choose with --time", t.Place().At(t.HeaderAt), a, b)
+			return nil, fmt.Errorf("%s: the times could be those of %s or %s: choose with --time %s or --time %s",
+				t.Place().At(t.HeaderAt), a, b, f.flag(best.timeColumns), f.flag(rival.timeColumns))
 		default:
 			ns.remark("times are read from %s, not %s; --time chooses", a, b)
 			return best.timeColumns, nil
 		}
+	}
+	if len(best.clock) > 0 && timeliness(t.Header[best.clock[0]]) < 2 {
+		ns.remark("times are read from %s; --time chooses", f.describe(best.timeColumns))
 	}
 	return best.timeColumns, nil
 }
@@ -81,6 +83,15 @@ func (f timeFinder) describe(c *timeColumns) string {
 		names = append(names, fmt.Sprintf("%.80q", f.t.Header[i]))
 	}
 	return strings.Join(names, " with ")
+}
+
+// flag returns the value of --time that names some columns.
+func (f timeFinder) flag(c *timeColumns) string {
+	var names []string
+	for _, i := range c.columns() {
+		names = append(names, cell.Unique(f.t.Header, i))
+	}
+	return typed(strings.Join(names, ","))
 }
 
 // named finds the columns of --time: TIME, DATE,HOUR[,MINUTE] or YEAR,MONTH,DAY[,HOUR[,MINUTE]].
@@ -166,6 +177,9 @@ func (f timeFinder) clockFor(dates survey) (best []int) {
 		// One row to a date is daily data, whose "peak time" is not the row's time.
 		rank := timeliness(name) + 2
 		plain := rank >= 4
+		if plain && namesEnd(name) && namesEnd(f.t.Header[dates.date[0]]) {
+			rank += 2 // An interval's last day goes with its last time.
+		}
 		likely := written && (plain || dates.repeats) || plain && hasWord(name, clockWords) && (dates.repeats || dates.read == 1)
 		likely = likely || dates.repeats && f.countsPeriods(dates.date, i)
 		if !likely || rank <= bestRank {
@@ -182,6 +196,22 @@ func (f timeFinder) clockFor(dates survey) (best []int) {
 	return best
 }
 
+// tellsTime reports whether a column of numbers holds times or a part of them, and not readings.
+func (f timeFinder) tellsTime(column int) bool {
+	const lastYear = 2199
+	name := f.t.Header[column]
+	if len(words(name)) == 0 || numberedName.MatchString(name) {
+		return false
+	}
+	if hasWord(name, slices.Concat(partWords...)) {
+		return !slices.ContainsFunc(f.t.Sample, func(row table.Row) bool {
+			x, _ := cell.Number(row.Cell(column))
+			return x > lastYear || x > math.Floor(x)
+		})
+	}
+	return timeliness(name) > 1 && (isTimeName(name) || hasWord(name, []string{"index"}) || f.survey(f.layout([]int{column}, nil)).regular)
+}
+
 // A survey is what the first rows show of a way to read times.
 type survey struct {
 	*timeColumns
@@ -189,6 +219,7 @@ type survey struct {
 	filled, read  int     // rows with something in the column, and with a time
 	stamps, walls []int64 // of those read
 	numeric       bool    // all are only digits
+	serial        bool    // one is a spreadsheet's number for a day
 	clocked       bool    // one is not at midnight
 	absolute      bool
 	repeats       bool
@@ -210,6 +241,7 @@ func (f timeFinder) survey(c *timeColumns) survey {
 		}
 		s.read++
 		s.numeric = s.numeric && cell.IsNumeric(text)
+		s.serial = s.serial || len(c.date) == 1 && isSerial(text)
 		s.absolute = st.Style.Absolute()
 		s.clocked = s.clocked || (st.Unix+int64(st.Offset))%cell.Day != 0
 		st.Settle(st.Open & -st.Open) // Any order will do to compare columns.
@@ -243,7 +275,11 @@ func (s survey) starts(other survey) bool {
 // plausible reports whether a column holds times. Many a reading is a valid
 // serial or epoch, so digits alone need a name for it, or first place and a beat.
 func (s survey) plausible(name string, column int) bool {
-	named := timeliness(name) > 0 && (timeliness(name) > 1 && len(words(name)) > 0 || s.regular || s.repeats)
+	plain := timeliness(name) > 1 && len(words(name)) > 0
+	if s.serial && !isTimeName(name) { // DE and FIN are also countries, whose loads have five digits.
+		return 2*s.read > s.filled && s.regular && (timeliness(name) > 0 || column == 0)
+	}
+	named := timeliness(name) > 0 && (plain || s.regular || s.repeats)
 	return 2*s.read > s.filled && (!s.numeric || named || column == 0 && s.regular)
 }
 

@@ -101,7 +101,7 @@ func TestPartitionsAreColumns(t *testing.T) {
 			t.Errorf("%s: %s", name, diff)
 		}
 	}
-	if header, _, err := Header(t.Context(), Options{}, Request{}, each[0]); err != nil || len(header) != 2 {
+	if header, err := ReadColumns(t.Context(), Options{}, Request{}, each[0]); err != nil || len(header.Header) != 2 {
 		t.Errorf("a path that was not asked about gave the columns %q, %v", header, err)
 	}
 }

@@ -191,7 +191,7 @@ func (r *records) align(step int64) error {
 }
 
 func (r *records) offGrid(at row, step int64) error {
-	const merges = "--merge mean (or sum, for amounts such as kWh)"
+	const merges = "--merge mean (or sum, for amounts such as kWh; or --cumulative, for a meter's running total)"
 	advice := "--step sets the step, and with " + merges + " puts finer rows together"
 	if r.irregular() {
 		advice = "the times are irregular: a step such as --step 1h, with " + merges + ", puts them on a grid"

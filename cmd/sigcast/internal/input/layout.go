@@ -20,7 +20,7 @@ const valueName = "value"
 var (
 	numberedName = regexp.MustCompile(`^(\D*)(\d{1,4})(\D*)$`)
 	// slotWords may stand beside the number in the name of a column for a time of day.
-	slotWords = slices.Concat(clockWords, periodNames, strings.Fields("h i p q t v value val kwh mwh kw mw load ending half"))
+	slotWords = slices.Concat(clockWords, periodNames, words("h i p q t v value val kwh mwh kw mw load ending half 시 時 时"))
 )
 
 // A layout is a table with one row for each time of a series, and the columns of
@@ -191,9 +191,13 @@ func (j *job) meltSeries(t *table.Table, name string, ns *notes) (layout, error)
 		}
 		least = 1
 	}
+	var leftOut []string
 	for i, label := range t.Header {
-		timely := timeliness(label) > 1 && len(words(label)) > 0 && !numberedName.MatchString(label) || hasWord(label, slices.Concat(partWords...))
-		if chosen.MatchString(label) && !timely && !slices.Contains(m.Kept, i) && !sampleOf(t, i, times).text() {
+		switch {
+		case !chosen.MatchString(label) || slices.Contains(m.Kept, i) || sampleOf(t, i, times).text():
+		case (timeFinder{t: t, opt: &j.opt}).tellsTime(i):
+			leftOut = append(leftOut, label)
+		default:
 			m.Melted, m.Labels = append(m.Melted, i), append(m.Labels, cell.Unique(t.Header, i))
 		}
 	}
@@ -202,6 +206,9 @@ func (j *job) meltSeries(t *table.Table, name string, ns *notes) (layout, error)
 	}
 	m.Count = func(row *table.Row) int { return count(times.read(row, new(cell.Stamp))) * len(m.Melted) }
 	ns.remark("there is no column %q or %q, so each of %d columns from %.80q on is read as a series", j.series, name, len(m.Melted), m.Labels[0])
+	if leftOut != nil {
+		ns.remark("the columns %.80q are taken to tell the time, and are no series", leftOut)
+	}
 	l := layout{times: times.among(m.Kept)}
 	l.table, err = t.Melt(m)
 	return l, err

@@ -112,6 +112,16 @@ func TestNEM12(t *testing.T) {
 	}
 }
 
+func TestCodesOfPlacesAreNotTimes(t *testing.T) {
+	const wide = "date,DE,FIN,MO,month,y\n2020-01-13,45123.5,41000.5,7000,1,1\n2020-01-14,46923.5,42001.5,7100,1,2\n2020-01-15,44121.5,40000.5,7050,1,3\n"
+	const start = "2020-01-13 00:00 24h0m0s "
+	check(t, map[string]reading{"one of them": {text: wide, want: start + "[1 2 3]"}})
+	want := []string{"DE " + start + "[45123.5 46923.5 44121.5]", "FIN " + start + "[41000.5 42001.5 40000.5]", "MO " + start + "[7000 7100 7050]", "y " + start + "[1 2 3]"}
+	if got := members(t, wide, "country", "", Request{Target: "load"}); !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestSecondTable(t *testing.T) {
 	first := "time,y (°C),x\n" + every(0, 60, "1,7", "2,7", "3,7")
 	const want, rest = "2020-01-01 00:00 1h0m0s [1 2 3", "2020-01-01 03:00,4,5\n"

@@ -19,7 +19,9 @@ func (j *job) tables(ctx context.Context, name string, ns *notes, use func(*tabl
 	}
 	expected := slices.Concat(j.names, strings.Split(j.opt.Time, ","), []string{j.series, j.opt.Average}, j.req.Tags)
 	expected = slices.DeleteFunc(expected, func(name string) bool { return name == "" })
-	hints := table.Hints{Columns: expected, Filtered: j.opt.Where.columns(), Sheet: j.opt.Sheet, SheetIfAny: j.opt.fitted.Sheet}
+	hints := table.Hints{
+		Columns: expected, Filtered: j.opt.Where.columns(), Sheet: j.opt.Sheet, SheetIfAny: j.opt.fitted.Sheet, FormerZones: j.opt.legacy,
+	}
 	hints.Idle = func(header []string) []bool {
 		return j.idle(header, slices.Concat(expected, hints.Filtered, []string{j.opt.Time}, j.opt.fitted.Date, j.opt.fitted.Clock))
 	}
@@ -48,41 +50,51 @@ func (j *job) idle(header, used []string) []bool {
 	return idle
 }
 
-// Header returns the columns of a file, or of the first in a folder, and those
-// among them that start with numbers and are not its times, by names that tell
-// them apart. The columns that req asks for help to find the header, and need not
-// be in it.
-func Header(ctx context.Context, opt Options, req Request, name string) (all, numeric []string, err error) {
+// Columns are those of a file. Numeric and Text are by names that tell them apart, and leave out its times.
+type Columns struct {
+	Header  []string
+	Numeric []string // that start with numbers
+	Text    []string // the others that have a name
+}
+
+// ReadColumns returns the columns of a file, or of the first in a folder. Those
+// that req asks for help to find the header, and need not be in it.
+func ReadColumns(ctx context.Context, opt Options, req Request, name string) (c Columns, err error) {
 	j := newJob(opt, req, "")
 	err = j.tables(ctx, name, new(notes), func(t *table.Table) (err error) {
-		all, numeric, err = j.columnsOf(t)
+		c, err = j.columnsOf(t)
 		return cmp.Or(err, errStopped)
 	})
 	if errors.Is(err, errStopped) {
 		err = nil
 	}
-	return all, numeric, err
+	return c, err
 }
 
-func (j *job) columnsOf(t *table.Table) (all, numeric []string, err error) {
+func (j *job) columnsOf(t *table.Table) (c Columns, err error) {
 	l, err := j.layOut(t, new(notes))
 	if err != nil {
-		return nil, nil, err
+		return c, err
 	}
-	t = l.table
+	t, c.Header = l.table, l.table.Header
 	if column := t.Values(); column >= 0 {
-		return t.Header, []string{t.Header[column]}, nil
+		c.Numeric = []string{t.Header[column]}
+		return c, nil
 	}
 	times, err := findTimes(t, &j.opt, nil, new(notes))
 	if err != nil {
-		return nil, nil, err
+		return c, err
 	}
 	for i, name := range t.Header {
-		if sample := sampleOf(t, i, times); sample.numbers > 0 && sample.words == 0 && name != "" && !slices.Contains(times.columns(), i) {
-			numeric = append(numeric, cell.Unique(t.Header, i))
+		switch sample := sampleOf(t, i, times); {
+		case name == "" || slices.Contains(times.columns(), i):
+		case sample.numbers > 0 && sample.words == 0:
+			c.Numeric = append(c.Numeric, cell.Unique(t.Header, i))
+		default:
+			c.Text = append(c.Text, cell.Unique(t.Header, i))
 		}
 	}
-	return t.Header, numeric, nil
+	return c, nil
 }
 
 // A columnSample is what the first rows of data show of a column.

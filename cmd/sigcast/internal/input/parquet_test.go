@@ -23,8 +23,8 @@ func TestParquetDialects(t *testing.T) {
 	} {
 		text := fixture(t, name+".parquet")
 		readings[name] = reading{text: text, want: "2021-03-27 23:00" + suffix + " 30m0s [1.5 NaN -2.25 1234]"}
-		if _, numeric, err := Header(t.Context(), Options{}, Request{Stdin: strings.NewReader(text)}, Stdin); err != nil || !slices.Equal(numeric, []string{"y"}) {
-			t.Errorf("%s has numbers in %q, %v", name, numeric, err)
+		if c, err := ReadColumns(t.Context(), Options{}, Request{Stdin: strings.NewReader(text)}, Stdin); err != nil || !slices.Equal(c.Numeric, []string{"y"}) {
+			t.Errorf("%s has numbers in %q, %v", name, c.Numeric, err)
 		}
 	}
 	check(t, readings)
@@ -221,5 +221,19 @@ func TestFormerTextOfTimes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+func TestModelsOfTheFirstReleaseKeepItsZones(t *testing.T) {
+	for name, want := range map[string]string{"int96_spark": "23:00 ", "polars": "22:00Z ", "int96_zoned": "23:00+01:00 "} {
+		var opt Options
+		if _, err := opt.Recall("", nil); err != nil {
+			t.Fatal(err)
+		}
+		s, err := Read(t.Context(), opt, Request{Files: []string{"testdata/" + name + ".parquet"}, Notes: io.Discard, Target: "y"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantWords(t, describe(s), "2021-03-27 "+want)
 	}
 }

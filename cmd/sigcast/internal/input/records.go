@@ -256,6 +256,7 @@ func (r *records) tidy() error {
 	}
 	how := r.opt.merge()
 	if how.adds() {
+		r.keepRepeatedHours()
 		r.surveyRepeats()
 	}
 	if r.opt.Cumulative {

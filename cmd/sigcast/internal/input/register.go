@@ -35,7 +35,7 @@ const (
 // next takes a reading, and returns what was used between from and it, or NaN if that is unknown.
 func (g *register) next(d dial) (from int64, used float64) {
 	from, before := g.At, g.Reading
-	if d.x == 0 && before > g.Rate*longestCycle {
+	if d.x == 0 && before > g.Rate*longestCycle && !g.goesRound(d.at) {
 		g.ZeroAt = d.at
 		return from, math.NaN()
 	}
@@ -44,7 +44,7 @@ func (g *register) next(d dial) (from int64, used float64) {
 	}
 	g.At, g.Reading, g.ZeroAt = d.at, d.x, 0
 	high := g.Rate * float64(d.at-from)
-	overflow := math.Pow(10, math.Ceil(math.Log10(before))) - before + d.x // All its digits went round.
+	overflow := toFullDial(before) + d.x
 	switch {
 	case from == 0:
 	case d.x >= before && (d.x-before <= mostEver*high || high == 0):
@@ -56,6 +56,18 @@ func (g *register) next(d dial) (from int64, used float64) {
 		return from, d.x
 	}
 	return from, math.NaN()
+}
+
+// toFullDial returns how far a reading is from where all its digits go round.
+func toFullDial(reading float64) float64 {
+	return math.Pow(10, math.Ceil(math.Log10(reading))) - reading
+}
+
+// goesRound reports whether a reading of 0 at a time is best explained by a full dial. The count must be
+// too high to pass for a rise, in case the 0 was a failure to read after all and the count comes back.
+func (g *register) goesRound(at int64) bool {
+	high := g.Rate * float64(at-g.At)
+	return toFullDial(g.Reading) <= mostAtReset*high && g.Reading > mostEver*high
 }
 
 // highRate returns a rate that the readings seldom rise faster than, or 0.

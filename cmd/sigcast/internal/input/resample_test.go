@@ -47,6 +47,22 @@ func TestFirstReleaseKeepsItsMerging(t *testing.T) {
 	wantWords(t, describe(s), "2020-01-01 00:00Z 30m0s [2 2] [20 20]")
 }
 
+func TestEqualValuesInTheRepeatedHourBothCount(t *testing.T) {
+	const sum = "--step 2h --merge sum"
+	file := func(day string, clock string) string {
+		return "time,y\n" + day + " " + strings.ReplaceAll(clock, " ", ",1\n"+day+" ") + ",1\n"
+	}
+	const autumn, halves = "2023-10-29", "02:00 02:30 02:00 02:30 03:00 03:30"
+	check(t, map[string]reading{
+		"hours":         {text: file(autumn, "00:00 01:00 02:00 02:00 03:00"), flags: sum, want: autumn + " 00:00 2h0m0s [2 3]"},
+		"half-hours":    {text: file(autumn, halves), flags: sum, want: autumn + " 02:00 2h0m0s [6]"},
+		"one copy":      {text: file(autumn, "02:00 02:00 02:30 03:00 03:30"), flags: sum, want: autumn + " 02:00 2h0m0s [4]"},
+		"all copied":    {text: file(autumn, halves+" 03:00 03:30 04:00 04:00 04:30 04:30"), flags: sum, want: autumn + " 02:00 2h0m0s [4 2]"},
+		"another day":   {text: file("2023-10-20", halves), flags: sum, want: "2023-10-20 02:00 2h0m0s [4]"},
+		"another clock": {text: file(autumn, halves), flags: sum + " --zone Asia/Tokyo", want: autumn + " 02:00 2h0m0s [4]"},
+	})
+}
+
 func TestChangeOfStep(t *testing.T) {
 	const header, start = "time,y\n", "2020-01-01 00:00 "
 	finer := header + every(0, 60, "4", "4", "4") + every(180, 15, times(20, "1")...)
@@ -79,6 +95,9 @@ func TestRegisters(t *testing.T) {
 		"5000 5001 5002 0.5 1.5":        "[NaN 1 1 0.5 1]",
 		"5000 5001 5002 0 1":            "[NaN 1 1 NaN 1]",
 		"9997.5 9998.5 9999.5 0.5 1.5":  "[NaN 1 1 1 1]",
+		"9997 9998 9999 0 1":            "[NaN 1 1 1 1]",
+		"9997 9998 9999 0 10001 10002":  "[NaN 1 1 1 NaN 1]",
+		"997 998 999 0 1001 1002":       "[NaN 1 1 NaN NaN 1]",
 		"5000 5001 5002 0 0 5005 5006":  "[NaN 1 1 NaN NaN NaN 1]",
 		"5000 5001 5002 700 701":        "[NaN 1 1 NaN 1]",
 		"5000 5001 5002 99000 99001":    "[NaN 1 1 NaN 1]",

@@ -7,7 +7,7 @@ import (
 )
 
 func (j *job) tooManyRows() error {
-	return fmt.Errorf("more than the limit of %d rows in a series of %d columns: --series tells series apart, and --where keeps fewer rows",
+	return fmt.Errorf("more than the limit of %d rows in a series (columns read: %d): --series tells series apart, and --where keeps fewer rows",
 		j.rowLimit(), len(j.names))
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
 )
 
 // NOAA's Integrated Surface Database writes 5.6 °C as +0056,1.
@@ -14,6 +15,12 @@ var (
 	stationCell    = regexp.MustCompile(`^([+-]\d{4}|\d{5}),([0-9A-Z])$`)
 	stationColumns = []string{"TMP", "DEW", "SLP"} // temperature, dew point and pressure
 )
+
+// isStationFile reports whether a table is one of the database's, whose times are in UTC.
+func isStationFile(t *table.Table) bool {
+	column := slices.Index(t.Header, stationColumns[0])
+	return column >= 0 && slices.Contains(t.Header, "DATE") && len(t.Sample) > 0 && stationCell.Match(t.Sample[0].Cell(column))
+}
 
 // holdsStationValues reports whether a column's first cells are all padded numbers with a code.
 func (s *scanner) holdsStationValues(column int) (padded bool) {

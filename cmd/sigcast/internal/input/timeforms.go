@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+	"time"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 )
@@ -33,6 +34,9 @@ func (f timeFinder) layout(date, clock []int) *timeColumns {
 		c.form = digitsForm(dates, fitted.Digits)
 	}
 	c.zone, c.interval, c.ends = nameZone(f.opt, names, dates), endsLikeOffsets(dates), namesEnd(names[len(names)-1])
+	if isStationFile(f.t) {
+		c.zone.civil = zoneOf(time.UTC)
+	}
 	for _, text := range dates {
 		if isSerial(text) {
 			c.places = max(c.places, decimals(text))

@@ -11,13 +11,13 @@ import (
 
 // Words in the names of columns, folded.
 var (
-	clockWords = strings.Fields("time hour hours hr he hhmm heure heures zeit uhrzeit stunde hora ora uur tijd tid")
+	clockWords = strings.Fields("time hour hours hr he hhmm heure heures zeit uhrzeit stunde hora ora uur tijd tijdstip tid godzina godz")
 	timeWords  = append(strings.Fields("timestamp datetime date day ds dt ts t epoch unix yyyymmdd stamp period interval mtu "+
 		"horodate horodatage jour datum tag zeitstempel fecha data dato settlementdate"), clockWords...)
-	startWords = strings.Fields("start begin beginning from debut anfang beginn von")
-	endWords   = strings.Fields("end ending to until fin ende bis")
+	startWords = strings.Fields("start begin beginning from debut anfang beginn von van desde inicio")
+	endWords   = strings.Fields("end ending to until fin ende bis tot hasta")
 	plainWords = strings.Fields("utc gmt local cet cest of the de et s ms valid index level")
-	asideWords = strings.Fields("created updated modified issued issue published inserted loaded exported run")
+	asideWords = strings.Fields("created updated modified revised revision issued issue published inserted loaded exported run")
 
 	partWords = [][]string{
 		{"year", "yyyy", "yr", "annee", "jahr", "ano"}, {"month", "mm", "mo", "mois", "monat", "mes"}, {"day", "dd", "dy", "jour", "tag", "dia"},
@@ -29,7 +29,7 @@ var (
 	// halfHourWords are those of the markets whose periods last half an hour.
 	halfHourWords = strings.Fields("settlement trading sp tp settlementperiod tradingperiod")
 	// endingWords name a time that ends its interval. The Australian market's SETTLEMENTDATE is one.
-	endingWords = strings.Fields("end ending ended until to fin ende bis he endtime enddate hourending settlementdate")
+	endingWords = strings.Fields("end ending ended until to fin ende bis tot hasta he endtime enddate hourending settlementdate")
 
 	wordStart = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )

@@ -41,7 +41,7 @@ func (t *Table) openParquet(ctx context.Context, r *io.SectionReader, hints Hint
 	if err != nil {
 		return fmt.Errorf("%s: %w", t.Name, err)
 	}
-	p := &parquetRows{ctx: ctx, t: t, file: file, columns: converters(file)}
+	p := &parquetRows{ctx: ctx, t: t, file: file, columns: converters(file, hints.FormerZones)}
 	t.rows, t.Rows = p, int(min(max(file.NumRows(), 0), math.MaxInt32))
 	t.closers = append(t.closers, p)
 	for i, column := range file.Root().Columns() {

@@ -21,7 +21,7 @@ type annotation struct {
 }
 
 // converters returns one for each of a file's top-level columns.
-func converters(file *parquet.File) (all []converter) {
+func converters(file *parquet.File, formerZones bool) (all []converter) {
 	fromPandas := pandasColumns(file)
 	noted := withArrowColumns(fromPandas, file)
 	var leaves []format.SchemaElement
@@ -39,8 +39,11 @@ func converters(file *parquet.File) (all []converter) {
 			continue
 		}
 		field := noted[column.Name()]
+		if formerZones {
+			field.Zone = fromPandas[column.Name()].Zone
+		}
 		a := annotation{zone: zoneNamed(field.Zone), period: field.Period}
-		if instants || field.Zone != "" {
+		if instants && !formerZones || field.Zone != "" {
 			a.int96 = a.zone
 		}
 		_, a.float16 = leaves[column.Index()].LogicalType.Value.(*format.Float16Type)

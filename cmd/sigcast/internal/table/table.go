@@ -93,6 +93,10 @@ type Hints struct {
 	Sheet      string   // of a workbook; "" finds it
 	SheetIfAny string   // stands for an empty Sheet in a workbook that has one of this name
 
+	// FormerZones reads Parquet's times as the first release did, whose models expect
+	// that: only pandas names a zone, and INT96 without one is a wall clock.
+	FormerZones bool
+
 	// Idle, if not nil, says of each column in a header whether it is of no use
 	// if it holds numbers. Parquet then leaves it out of Sample, and never reads it.
 	Idle func(header []string) []bool

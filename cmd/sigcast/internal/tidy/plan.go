@@ -114,7 +114,7 @@ func (p *Plan) expected() []string {
 		for _, c := range slices.Backward(p.meanings(text)) {
 			names = append(names, c.source)
 		}
-		if all = append(all, names...); i > 0 && p.own.header != nil && !slices.ContainsFunc(names, p.own.has) {
+		if all = append(all, names...); i > 0 && p.own.offers.Header != nil && !slices.ContainsFunc(names, p.own.has) {
 			lacking = append(lacking, names[0])
 		}
 	}
@@ -126,7 +126,7 @@ func (p *Plan) readHeader(ctx context.Context, src *source) (err error) {
 	if src.flag == futureFlag { // The target is not among the forecasts.
 		req.Covariates = slices.DeleteFunc(req.Covariates, func(name string) bool { return name == p.recipe.Request.Target })
 	}
-	src.header, src.numeric, err = input.Header(ctx, src.opt, req, src.files[0])
+	src.offers, err = input.ReadColumns(ctx, src.opt, req, src.files[0])
 	if err != nil && src.flag != "" && ctx.Err() == nil {
 		err = errors.New(strings.ReplaceAll(err.Error(), "--time", "--"+src.flag+"-time"))
 	}
@@ -152,7 +152,7 @@ func (p *Plan) sources(ctx context.Context, flag string, files Files) (groups []
 		}
 		same := slices.IndexFunc(groups, func(g *source) bool {
 			return !slices.ContainsFunc(telling, func(name string) bool { return g.has(name) != src.has(name) }) &&
-				(named != nil || slices.Equal(g.header, src.header))
+				(named != nil || slices.Equal(g.offers.Header, src.offers.Header))
 		})
 		if same < 0 {
 			groups = append(groups, src)
@@ -303,7 +303,7 @@ func (p *Plan) matchSeries() error {
 func notFound(name string, sources []*source) error {
 	var errs []error
 	for _, src := range sources {
-		_, err := cell.Find(src.header, name)
+		_, err := cell.Find(src.offers.Header, name)
 		errs = append(errs, fmt.Errorf("%s: %w", src, err))
 	}
 	return errors.Join(errs...)
@@ -312,22 +312,16 @@ func notFound(name string, sources []*source) error {
 // everything takes each source's columns of numbers.
 func (p *Plan) everything(sources []*source) (columns []*column) {
 	labels := []string{p.recipe.Average, p.recipe.Series, p.recipe.On}
+	isLabel := func(name string) bool {
+		return slices.ContainsFunc(labels, func(label string) bool { return cell.Matches([]string{name}, label) != nil })
+	}
 	for _, src := range sources {
-		var others []string
-		for i := range src.header {
-			name := cell.Unique(src.header, i)
-			if slices.ContainsFunc(labels, func(label string) bool { return cell.Matches([]string{name}, label) != nil }) {
-				continue
-			}
-			if !slices.Contains(src.numeric, name) {
-				others = append(others, name)
-				continue
-			}
+		for _, name := range slices.DeleteFunc(slices.Clone(src.offers.Numeric), isLabel) {
 			c := &column{text: name, name: name, source: name}
 			columns, src.columns = append(columns, c), append(src.columns, c)
 		}
-		if others = slices.DeleteFunc(others, func(name string) bool { return name == "" || name[0] == '#' }); len(others) > 1 {
-			fmt.Fprintf(p.Request.Notes, "note: %s: columns that hold the time or do not start with numbers: %.40q\n", src, others[:min(len(others), 20)])
+		if text := slices.DeleteFunc(slices.Clone(src.offers.Text), isLabel); len(text) > 0 {
+			fmt.Fprintf(p.Request.Notes, "note: %s: columns left out, as they do not start with numbers: %.40q\n", src, text[:min(len(text), 20)])
 		}
 	}
 	return columns

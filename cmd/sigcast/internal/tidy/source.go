@@ -17,8 +17,7 @@ import (
 type source struct {
 	flag    string // that named them; "" for the command's own
 	files   []string
-	header  []string // of the first
-	numeric []string
+	offers  input.Columns // those of the first
 	opt     input.Options
 	columns []*column
 	on      string // the column of regions; "" if its rows serve every series
@@ -64,13 +63,13 @@ func (src *source) String() string {
 	return name
 }
 
-func (src *source) has(name string) bool { return cell.Matches(src.header, name) != nil }
+func (src *source) has(name string) bool { return cell.Matches(src.offers.Header, name) != nil }
 
 // spelling returns the header's name for the first of the columns that it has, or "".
 func (src *source) spelling(names ...string) string {
 	for _, name := range names {
-		if found := cell.Matches(src.header, name); found != nil {
-			return src.header[found[0]]
+		if found := cell.Matches(src.offers.Header, name); found != nil {
+			return src.offers.Header[found[0]]
 		}
 	}
 	return ""

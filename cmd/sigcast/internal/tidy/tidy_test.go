@@ -101,6 +101,18 @@ func TestJoinedValuesAroundOrigins(t *testing.T) {
 	}
 }
 
+func TestStationFilesAreInUTC(t *testing.T) {
+	r := extras(t, "DATE,TMP,t\n2020-07-13T04:00:00,\"+0040,1\",4\n2020-07-13T05:00:00,\"+0050,1\",5\n", "")
+	if err := r.Read.Zone.Set("America/New_York"); err != nil {
+		t.Fatal(err)
+	}
+	got, err := complete(t, load(2, 1), r, Use{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want(t, "t", []float64{4, 5}, got.Covariates[0])
+}
+
 func TestNoValueRestsOnAnObservationAfterItsOrigin(t *testing.T) {
 	random := rand.New(rand.NewPCG(12, 0))
 	for trial := range 60 {
