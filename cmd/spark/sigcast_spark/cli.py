@@ -10,6 +10,7 @@ from . import runs
 from .lake import DAY, Lake
 from .routing import Tables
 from .settings import Settings, UsageError
+from .sources import Source
 
 _STATUS_FAILED, _STATUS_USAGE = 1, 2
 
@@ -71,7 +72,7 @@ def main(words: Sequence[str]) -> int:
 def _run(args: argparse.Namespace, flags: list[str]) -> int:
     spark = SparkSession.builder.appName(f"sigcast {args.command} {args.day}").getOrCreate()
     weather, future = (spark.read.parquet(*paths) if paths else None for paths in (args.weather, args.future))
-    tables, lake = Tables(spark.read.parquet(*args.readings), weather, future), Lake(spark, args.out)
+    tables, lake = Tables(Source.parquet(spark, args.readings), weather, future), Lake(spark, args.out)
     if args.command == "predict":
         return runs.predict(lake, args.day, tables, flags, args.binary)
     settings = Settings(

@@ -19,6 +19,7 @@ from .parcels import Kind
 from .plan import Plan
 from .routing import Tables
 from .settings import Settings, UsageError
+from .sources import Source
 from .task import Command, Task
 
 _shipped: weakref.WeakKeyDictionary[SparkContext, set[str]] = weakref.WeakKeyDictionary()
@@ -37,7 +38,7 @@ def forecast(
     That is null, but for a series that failed, which has one row with nothing else. binary is a path on the driver,
     or a name on its PATH. The series are counted at once; the rest is done whenever the result is used.
     """
-    return _with_errors("forecast", Tables(readings, weather, future), settings, binary, Kind.FORECASTS)
+    return _with_errors("forecast", Tables(Source(readings), weather, future), settings, binary, Kind.FORECASTS)
 
 
 def backtest(
@@ -49,7 +50,7 @@ def backtest(
     binary: str = "sigcast",
 ) -> DataFrame:
     """Is like forecast, but returns a row for each series with the scores of `sigcast backtest`."""
-    return _with_errors("backtest", Tables(readings, weather, future), settings, binary, Kind.SCORES)
+    return _with_errors("backtest", Tables(Source(readings), weather, future), settings, binary, Kind.SCORES)
 
 
 def _with_errors(command: Command, tables: Tables, settings: Settings, binary: str, kind: Kind) -> DataFrame:
@@ -75,7 +76,7 @@ def new_task(
 
 def run(task: Task, tables: Tables, binary: str, saved: Iterable[DataFrame] = ()) -> DataFrame:
     """Returns the parcels of the results. saved has those of the models and their states."""
-    name = _ship(tables.readings.sparkSession.sparkContext, binary)
+    name = _ship(tables.readings.frame.sparkSession.sparkContext, binary)
     inputs = routing.route(tables, task.settings, task.plan)
     for files in saved:
         inputs = inputs.unionByName(files)

@@ -5,20 +5,16 @@ Spark's shuffle costs more for each row than sigcast's fit does. A parcel is one
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 SPARK_SCHEMA = "shard int, kind string, number long, data binary"
 _SCHEMA = pa.schema([("shard", pa.int32()), ("kind", pa.string()), ("number", pa.int64()), ("data", pa.binary())])
 
 # Parcels stay near a megabyte, since Spark sizes its buffers by counting rows.
 _PARCEL_BYTES = 1 << 20
-# So many bytes of rows are sorted by shard at a time. More make fuller parcels where the shards are interleaved.
-_SORTED_BYTES = 64 << 20
 
 
 class Kind(StrEnum):
@@ -49,29 +45,23 @@ def of_table(shard: int, kind: Kind, table: pa.Table, numbers: Iterator[int]) ->
     for first in range(0, table.num_rows, rows):
         sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, table.schema) as stream:
-            stream.write_table(table.slice(first, rows))
+            stream.write_table(pa.table(list(map(_compact, table.slice(first, rows).columns)), schema=table.schema))
         yield Parcel(shard, kind.value, next(numbers), sink.getvalue().to_pybytes())
+
+
+def _compact(values: pa.ChunkedArray) -> pa.ChunkedArray | pa.Array:
+    """Drops the entries of a dictionary that no row has."""
+    if not pa.types.is_dictionary(values.type):
+        return values
+    whole = values.combine_chunks()
+    used = whole.indices.dictionary_encode()
+    return pa.DictionaryArray.from_arrays(used.indices, whole.dictionary.take(used.dictionary), safe=False)
 
 
 def of_file(shard: int, kind: Kind, path: Path) -> Iterator[Parcel]:
     with path.open("rb") as file:
         for number, data in enumerate(iter(lambda: file.read(_PARCEL_BYTES), b"")):
             yield Parcel(shard, kind.value, number, data)
-
-
-def pack(batches: Iterable[pa.RecordBatch], kind: Kind, names: list[str], partition: int) -> Iterator[Parcel]:
-    """Packs a partition's rows, whose first column is their shard, and gives the other columns their names."""
-    numbers = count(partition << 32)
-    for table in gather(batches, _SORTED_BYTES):
-        shards = table.column(0).combine_chunks()
-        table = table.remove_column(0).rename_columns(names)
-        runs = pc.run_end_encode(shards)
-        if len(runs.values) > len(pc.unique(runs.values)):
-            order = pc.sort_indices(shards)  # It is stable.
-            table, runs = table.take(order), pc.run_end_encode(shards.take(order))
-        ends = runs.run_ends.to_pylist()
-        for shard, start, end in zip(runs.values.to_pylist(), [0, *ends], ends, strict=False):
-            yield from of_table(shard, kind, table.slice(start, end - start), numbers)
 
 
 def gather(parts: Iterable[pa.RecordBatch], size: int) -> Iterator[pa.Table]:

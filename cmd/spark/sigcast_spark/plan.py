@@ -1,7 +1,11 @@
 """Which shard each series is in. A shard is the series of one task, one model file and one checkpoint."""
 
+import sys
+import unicodedata
+import zlib
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache, cached_property
 
 MAX_NAME = 1024  # bytes, as in sigcast
 
@@ -22,21 +26,50 @@ class Rejected(IntEnum):
         }[self]
 
 
+@cache
+def _blanks() -> str:
+    every = map(chr, range(sys.maxunicode + 1))
+    return "\t\n\v\f\r\x85" + "".join(c for c in every if unicodedata.category(c) in ("Zs", "Zl", "Zp", "Cf"))
+
+
+def label(raw: bytes | None) -> str:
+    """Returns a name or a region without the ends that sigcast ignores. Bytes that are not UTF-8 become a zero."""
+    try:
+        text = (raw or b"").decode()
+    except UnicodeDecodeError as error:
+        text = error.object.decode(errors="backslashreplace") + "\0"
+    return text.strip(" \t\n\v\f\r" if text.isascii() else _blanks())
+
+
+def is_name(name: str) -> bool:
+    return 0 < len(name.encode()) <= MAX_NAME and "\0" not in name
+
+
 @dataclass(frozen=True)
 class Plan:
     """A region is the series that share weather. Its shards are consecutive, and a name's hash picks one."""
 
     regions: list[str]  # of each shard
-    ambiguous: list[str]  # the series that are in several regions
+    ambiguous: frozenset[str] = frozenset()  # the series that are in several regions
 
     @classmethod
-    def of(cls, sizes: dict[str, int], max_series: int, ambiguous: list[str]) -> "Plan":
+    def of(cls, sizes: dict[str, int], max_series: int, ambiguous: frozenset[str]) -> "Plan":
         regions = [region for region, size in sorted(sizes.items()) for _ in range(-(-size // max_series))]
-        return cls(regions, sorted(ambiguous))
+        return cls(regions, ambiguous)
 
+    @cached_property
     def spans(self) -> dict[str, range]:
-        """Returns the shards of each region."""
+        """The shards of each region."""
         spans: dict[str, range] = {}
         for shard, region in enumerate(self.regions):
             spans[region] = range(spans[region].start if region in spans else shard, shard + 1)
         return spans
+
+    def shard(self, name: str, region: str) -> int:
+        """Saved models depend on this never changing."""
+        if not is_name(name):
+            return Rejected.NAME
+        if name in self.ambiguous:
+            return Rejected.SEVERAL_REGIONS
+        span = self.spans.get(region)
+        return span[zlib.crc32(name.encode()) % len(span)] if span else Rejected.NEW_REGION

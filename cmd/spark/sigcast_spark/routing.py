@@ -1,37 +1,33 @@
-"""Sends the rows of the tables to their shards."""
+"""Sends the rows of the tables to their shards. Python looks at each distinct name, and never at each row."""
 
-import sys
-import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import count
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyspark import TaskContext
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import DataType, DateType, TimestampNTZType, TimestampType
 
 from . import parcels
-from .parcels import Kind
-from .plan import MAX_NAME, Plan, Rejected
+from .parcels import Kind, Parcel
+from .plan import Plan, is_name, label
 from .settings import Settings, UsageError
-
-# What sigcast takes off the ends of a name. Names that differ only so are one series, and must meet in one shard.
-_BLANKS = "\t\n\v\f\r\x85" + "".join(
-    c for c in map(chr, range(sys.maxunicode + 1)) if unicodedata.category(c) in ("Zs", "Zl", "Zp", "Cf")
-)
+from .sources import Source, column
 
 
 @dataclass(frozen=True)
 class Tables:
-    readings: DataFrame
+    readings: Source
     weather: DataFrame | None = None
     future: DataFrame | None = None
 
     def check(self, settings: Settings) -> None:
-        needed = [settings.series, settings.time, settings.target, *filter(None, [settings.join_on])]
         for what, table, names in [
-            ("readings", self.readings, needed),
+            ("readings", self.readings.frame, [*_labels(settings), settings.time, settings.target]),
             ("weather", self.weather, [settings.time]),
             ("future", self.future, [settings.time]),
         ]:
@@ -41,41 +37,55 @@ class Tables:
             raise UsageError(f"the column {settings.time!r} has the type {kind.simpleString()}: make it a timestamp")
 
     def time_type(self, settings: Settings) -> DataType:
-        return self.readings.schema[settings.time].dataType
+        return self.readings.frame.schema[settings.time].dataType
 
 
-def column(name: str) -> Column:
-    """Returns the column of exactly that name, whatever dots it has."""
-    return F.col("`" + name.replace("`", "``") + "`")
+def _labels(settings: Settings) -> list[str]:
+    return [settings.series, *filter(None, [settings.join_on])]
 
 
-def _text(name: str | None) -> Column:
-    if name is None:
-        return F.lit("")
-    text = F.coalesce(column(name).cast("string"), F.lit(""))
-    plain_ends = text.between("!", "~") & F.substring(text, -1, 1).between("!", "~")  # Trimming is slow.
-    return F.when(plain_ends, text).otherwise(F.btrim(text, F.lit(_BLANKS)))
+def distinct(columns: list[pa.ChunkedArray]) -> tuple[list[list[str]], pa.Array]:
+    """Returns the distinct rows of some columns of labels, a list for each column, and which of them each row is."""
+    arrays = [values.combine_chunks() for values in columns]
+    sizes = [len(array.dictionary) + 1 for array in arrays]  # The last stands for null.
+    codes = np.zeros(len(arrays[0]), np.int64)
+    for array, size in zip(arrays, sizes, strict=True):
+        codes *= size
+        codes += array.indices.fill_null(size - 1).to_numpy()
+    encoded, texts = pa.array(codes).dictionary_encode(), []
+    for array, indices in zip(arrays, np.unravel_index(encoded.dictionary.to_numpy(), sizes), strict=True):
+        raw = array.dictionary.view(pa.binary()).take(pa.array(indices, mask=indices == len(array.dictionary)))
+        texts.append(list(map(label, raw.to_pylist())))
+    return texts, encoded.indices
 
 
-def _is_name(name: Column) -> Column:
-    return F.octet_length(name).between(1, MAX_NAME) & F.is_valid_utf8(name) & ~name.contains("\0")
+def _members(table: pa.Table, labels: int) -> tuple[list[str], list[str], pa.Array]:
+    """Is distinct for the names and the regions. The latter are empty if the table has none."""
+    (names, *regions), rows = distinct(table.columns[:labels])
+    return names, regions[0] if regions else [""] * len(names), rows
 
 
-def survey(readings: DataFrame, settings: Settings) -> Plan:
+def survey(readings: Source, settings: Settings) -> Plan:
     """Counts the series of each region, in a pass over two columns."""
-    pairs = (
-        readings.select(*map(column, {settings.series, settings.join_on or settings.series}))
-        .distinct()
-        .select(_text(settings.series).alias("name"), _text(settings.join_on).alias("region"))
-        .where(_is_name(F.col("name")))
-    )
+
+    def members(tables: Iterable[pa.Table]) -> Iterator[pa.RecordBatch]:
+        schema = pa.schema([("name", pa.string()), ("region", pa.string())])
+        before: set[tuple[str, str]] = set()
+        for table in tables:
+            names, regions, _ = _members(table, table.num_columns)
+            pairs = set(zip(names, regions, strict=True))
+            if new := [pair for pair in pairs - before if is_name(pair[0])]:
+                yield pa.record_batch(list(zip(*new, strict=True)), schema=schema)
+            before = pairs
+
+    pairs = readings.scan(_labels(settings), [], members, "name string, region string")
     series = pairs.groupBy("name").agg(F.min("region").alias("region"), F.max("region").alias("other"))
     ambiguous = F.when(F.col("region") != F.col("other"), F.col("name")).alias("ambiguous")
     counts = series.groupBy("region", ambiguous).count().collect()
     sizes = {row.region: row["count"] for row in counts if row.ambiguous is None}
     if not sizes:
         raise UsageError("the readings have no series with a name and with one value in any --join-on column")
-    return Plan.of(sizes, settings.max_series, [row.ambiguous for row in counts if row.ambiguous is not None])
+    return Plan.of(sizes, settings.max_series, frozenset(row.ambiguous for row in counts if row.ambiguous is not None))
 
 
 def newest_actual(readings: DataFrame, settings: Settings) -> str | None:
@@ -100,52 +110,70 @@ def route(tables: Tables, settings: Settings, plan: Plan) -> DataFrame:
     routed = _route_readings(tables.readings, settings, plan)
     for kind, table in [(Kind.WEATHER, tables.weather), (Kind.FUTURE, tables.future)]:
         if table is not None:
-            routed = routed.union(_route_weather(table, kind, settings, plan))
+            routed = routed.union(_route_weather(Source(table), kind, settings, plan))
     return routed
 
 
-def _route_readings(readings: DataFrame, settings: Settings, plan: Plan) -> DataFrame:
-    wanted = {settings.target, settings.flag("--holidays"), *settings.covariates}
-    if any("=" in name for name in settings.covariates) or settings.flag("--where"):  # They may name any column.
-        wanted = set(readings.columns)
-    others = [settings.time, *(name for name in readings.columns if name in wanted - {settings.series, settings.time})]
-    spans = [(region, span.start, len(span)) for region, span in plan.spans().items()]
-    rows = readings.select(
-        _text(settings.series).alias("name"), _text(settings.join_on).alias("region"), *_numbered(others)
-    ).join(_small_table(readings, ["region", "first", "shards"], spans), "region", "left")
-    name = F.col("name")
-    shard = (
-        F.when(~_is_name(name), Rejected.NAME.value)
-        .when(name.isin(plan.ambiguous), Rejected.SEVERAL_REGIONS.value)
-        .when(F.col("first").isNull(), Rejected.NEW_REGION.value)
-        .otherwise(F.col("first") + F.pmod(F.xxhash64(name), F.col("shards")))
+def _parcel_numbers() -> Iterator[int]:
+    task = TaskContext.get()
+    return count(task.partitionId() << 32 if task else 0)
+
+
+def _route_readings(readings: Source, settings: Settings, plan: Plan) -> DataFrame:
+    labels, wanted = (
+        _labels(settings),
+        {settings.time, settings.target, settings.flag("--holidays"), *settings.covariates},
     )
-    rows = rows.select(shard.cast("int").alias("shard"), name, *(f"c{i}" for i in range(len(others))))
-    return _pack(rows, Kind.READINGS, [settings.series, *others])
+    if any("=" in name for name in settings.covariates) or settings.flag("--where"):  # They may name any column.
+        wanted = set(readings.frame.columns)
+    others = [name for name in readings.frame.columns if name in wanted and name not in labels]
+
+    def pack(tables: Iterable[pa.Table]) -> Iterator[pa.RecordBatch]:
+        numbers = _parcel_numbers()
+        return parcels.to_spark(p for table in tables for p in pack_readings(table, len(labels), plan, numbers))
+
+    return readings.scan(labels, others, pack, parcels.SPARK_SCHEMA)
 
 
-def _route_weather(table: DataFrame, kind: Kind, settings: Settings, plan: Plan) -> DataFrame:
+def pack_readings(table: pa.Table, labels: int, plan: Plan, numbers: Iterator[int]) -> Iterator[Parcel]:
+    """Packs rows that start with their name and, if labels is 2, their region. The parcels have no region."""
+    names, regions, rows = _members(table, labels)
+    shards = pa.array(map(plan.shard, names, regions), pa.int32()).take(rows)
+    series = pa.DictionaryArray.from_arrays(rows, pa.array(names, pa.string()), safe=False)
+    table = table.select(range(labels, table.num_columns)).add_column(0, table.column_names[0], series)
+    for shard, own in _split(table, shards):
+        yield from parcels.of_table(shard, Kind.READINGS, own, numbers)
+
+
+def _route_weather(weather: Source, kind: Kind, settings: Settings, plan: Plan) -> DataFrame:
     """Gives each shard a copy of its region's rows, or of all if the table does not tell regions apart."""
-    by_region = settings.join_on in table.columns
-    names = [name for name in table.columns if name != settings.join_on]
-    shards = [(region if by_region else "", shard) for shard, region in enumerate(plan.regions)]
-    rows = table.select(_text(settings.join_on if by_region else None).alias("region"), *_numbered(names))
-    rows = rows.join(_small_table(table, ["region", "shard"], shards), "region")
-    return _pack(rows.select(F.col("shard").cast("int"), *(f"c{i}" for i in range(len(names)))), kind, names)
+    labels = [name for name in weather.frame.columns if name == settings.join_on]
+
+    def by_region(table: pa.Table) -> Iterator[tuple[range, pa.Table]]:
+        if not labels:
+            yield range(len(plan.regions)), table
+            return
+        (regions,), rows = distinct(table.columns[:1])
+        for region, own in _split(table.remove_column(0), rows):
+            yield plan.spans.get(regions[region], range(0)), own
+
+    def pack(tables: Iterable[pa.Table]) -> Iterator[Parcel]:
+        numbers = _parcel_numbers()
+        for table in tables:
+            for shards, own in by_region(table):
+                for parcel in parcels.of_table(0, kind, own, numbers):
+                    yield from (parcel._replace(shard=shard) for shard in shards)
+
+    others = [name for name in weather.frame.columns if name not in labels]
+    return weather.scan(labels, others, lambda tables: parcels.to_spark(pack(tables)), parcels.SPARK_SCHEMA)
 
 
-def _numbered(names: list[str]) -> list[Column]:
-    """Renames the user's columns, so that none can be taken for one of the job's."""
-    return [column(name).alias(f"c{i}") for i, name in enumerate(names)]
-
-
-def _small_table(beside: DataFrame, names: list[str], rows: Iterable[tuple[object, ...]]) -> DataFrame:
-    return F.broadcast(beside.sparkSession.createDataFrame(pa.table(list(zip(*rows, strict=True)), names=names)))
-
-
-def _pack(rows: DataFrame, kind: Kind, names: list[str]) -> DataFrame:
-    def pack(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        task = TaskContext.get()
-        return parcels.to_spark(parcels.pack(batches, kind, names, task.partitionId() if task else 0))
-
-    return rows.mapInArrow(pack, parcels.SPARK_SCHEMA)
+def _split(table: pa.Table, keys: pa.Array) -> Iterator[tuple[int, pa.Table]]:
+    """Yields the rows of each key, in their order."""
+    runs = pc.run_end_encode(keys)
+    if len(runs.values) > len(pc.unique(runs.values)):
+        order = pc.sort_indices(keys)  # It is stable.
+        table, runs = table.take(order), pc.run_end_encode(keys.take(order))
+    ends = runs.run_ends.to_pylist()
+    for key, start, end in zip(runs.values.to_pylist(), [0, *ends], ends, strict=False):
+        yield key, table.slice(start, end - start)

@@ -27,7 +27,7 @@ def fit(lake: Lake, day: str, tables: Tables, settings: Settings, binary: str) -
         return failed
     # The same rows give the same models, so a fit that is run again keeps its states.
     identity = hashlib.sha256(b"".join(row.data for row in sorted(digests))).hexdigest()
-    lake.finish("models", day, {"models": identity, "settings": asdict(settings), "plan": asdict(task.plan)})
+    lake.finish("models", day, {"models": identity, "settings": asdict(settings), "regions": task.plan.regions})
     return failed
 
 
@@ -50,11 +50,11 @@ def predict(lake: Lake, day: str, tables: Tables, flags: Sequence[str], binary: 
     settings = Settings(**record["settings"])
     tables.check(settings)
     if settings.has_horizon and replace(settings, flags=flags).flag("--now") is None:
-        now = routing.newest_actual(tables.readings, settings)  # A shard whose meters are silent cannot tell.
+        now = routing.newest_actual(tables.readings.frame, settings)  # A shard whose meters are silent cannot tell.
         if now is None:
             raise UsageError("the readings have no actual: to forecast without any, end with -- --now TIME")
         flags = [*flags, f"--now={now}"]
-    task = frames.new_task("predict", tables, settings, flags, Plan(record["plan"]["regions"], []))
+    task = frames.new_task("predict", tables, settings, flags, Plan(record["regions"]))
     outputs = lake.write_parcels("state", day, frames.run(task, tables, binary, saved))
     failed = _publish(lake, "state", day, task, outputs, {Kind.FORECASTS: "forecasts"})
     lake.finish("state", day, {"models": record["models"]})

@@ -63,8 +63,8 @@ class Task:
 
 
 def _rejected_names(inputs: Iterable[Parcel]) -> list[str]:
-    names = {name for parcel in inputs for name in pc.unique(parcel.table()[0]).cast(pa.binary()).to_pylist()}
-    return sorted(name[: 2 * MAX_NAME].decode(errors="backslashreplace") for name in names)
+    names = {name for parcel in inputs for name in pc.unique(parcel.table()[0]).to_pylist()}
+    return sorted(name[: 2 * MAX_NAME] for name in names)
 
 
 def _failures(shard: int, errors: dict[str, str]) -> Iterator[Parcel]:
@@ -117,7 +117,7 @@ class _Shard:
             return
         writer = None
         batches = (batch for parcel in inputs for batch in parcel.table().to_batches())
-        for table in map(_in_utc, parcels.gather(batches, _ROW_GROUP_BYTES)):
+        for table in parcels.gather(batches, _ROW_GROUP_BYTES):
             writer = writer or pq.ParquetWriter(
                 self.path(kind),
                 table.schema,
@@ -125,7 +125,7 @@ class _Shard:
                 use_dictionary=[self.task.settings.series],
                 write_statistics=False,
             )
-            writer.write_table(table)
+            writer.write_table(table.unify_dictionaries().combine_chunks(), table.num_rows)
         if writer:
             writer.close()
 
@@ -186,12 +186,3 @@ class _Shard:
         elif messages.fatal and self.has(Kind.MODEL):
             errors[""] = f"the series of shard {self.number}, which have no rows today: {messages.fatal}"
         return dict(sorted(errors.items()))
-
-
-def _in_utc(table: pa.Table) -> pa.Table:
-    """Drops the session's time zone, which sigcast would take for the meters' local clock."""
-    fields = [
-        field.with_type(pa.timestamp(field.type.unit, "UTC")) if getattr(field.type, "tz", None) else field
-        for field in table.schema
-    ]
-    return table.cast(pa.schema(fields))

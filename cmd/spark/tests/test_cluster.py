@@ -18,6 +18,7 @@ from pyspark.sql import SparkSession
 import sigcast_spark
 import synthetic
 from sigcast_spark.cli import main
+from sigcast_spark.sources import Source
 from synthetic import PER_DAY
 
 FITTED = 21 * PER_DAY
@@ -134,7 +135,7 @@ def test_bad_series_fail_alone(site: Site, submitted: subprocess.CompletedProces
     assert list(failed) == ["", "moved", "no weather", "twice"]
     for name, words in {"": "its name", "moved": "--join-on", "no weather": "temperature", "twice": "--merge"}.items():
         assert words in failed[name]
-    plan = json.loads((site.lake / f"models/day={DAYS[0]}/_run.json").read_text())["plan"]
+    plan = json.loads((site.lake / f"models/day={DAYS[0]}/_run.json").read_text())
     assert plan["regions"] == ["../south", "north", "north", "west"]
     assert not list(site.folder.rglob("pwned"))
 
@@ -190,10 +191,12 @@ def test_daily_runs_equal_one_process_whatever_happens(site: Site, spark: SparkS
     assert sorted(row["region"] for row in notes if "silent" in row["note"]) == ["../south", "../south", "north"]
 
 
-@pytest.mark.usefixtures("spark")
-def test_backtest(site: Site) -> None:
+def test_backtest(site: Site, spark: SparkSession) -> None:
     out = site.folder / "backtest.parquet"
-    assert main(site.words("backtest", 0, "--max-series", "4")) == 0
+    by_region = str(site.folder / "by-region")  # as Spark writes a table, with a folder for each
+    spark.read.parquet(site.file("readings", 0)).write.partitionBy("region").parquet(by_region)
+    assert Source.parquet(spark, [by_region]).files is not None
+    assert main(site.words("backtest", 0, "--readings", by_region, "--max-series", "4")) == 0
     report = site.alone("backtest", *FLAGS, *QUANTILES, "--json", "--forecasts", str(out), day=0)
     assert_same(read(site.lake / f"backtests/day={DAYS[0]}"), read(out))
     scores = read(site.lake / f"scores/day={DAYS[0]}").to_pylist()

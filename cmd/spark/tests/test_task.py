@@ -1,33 +1,42 @@
 """An executor's work, with the real binary but without Spark."""
 
 from collections.abc import Iterable, Sequence
+from itertools import count
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 import pytest
 
 import synthetic
 from sigcast_spark import Settings, UsageError, parcels
 from sigcast_spark.parcels import Kind, Parcel
-from sigcast_spark.plan import Plan
+from sigcast_spark.plan import Plan, Rejected
+from sigcast_spark.routing import pack_readings
+from sigcast_spark.sources import LABELS, read_file
 from sigcast_spark.task import Command, Task
 from synthetic import PER_DAY
 
 ROWS = range(20 * PER_DAY)
+ONE_SHARD = Plan(["r"])
 INSTANTS = pa.timestamp("us", "UTC")
 
 
-def packed(table: pa.Table, kind: Kind = Kind.READINGS) -> list[Parcel]:
-    table = table.drop_columns("region")
-    routed = table.add_column(0, "shard", pa.repeat(pa.scalar(0, pa.int32()), table.num_rows))
-    return list(parcels.pack(routed.to_batches(), kind, table.column_names, 0))
+def packed(table: pa.Table, plan: Plan = ONE_SHARD) -> list[Parcel]:
+    """Packs readings, by way of a Parquet file."""
+    file = pa.BufferOutputStream()
+    pq.write_table(table, file)
+    wanted = pa.schema([("meter", LABELS), ("region", LABELS), *list(table.schema)[2:]])
+    numbers = count()
+    return [p for part in read_file(file.getvalue(), {}, wanted) for p in pack_readings(part, 2, plan, numbers)]
 
 
 def run(
     binary: str, command: Command, inputs: Iterable[Parcel], flags: Sequence[str] = (), time: pa.DataType = INSTANTS
 ) -> list[Parcel]:
     settings = Settings(series="meter", target="demand", flags=flags)
-    task = Task(command, flags if command == "predict" else settings.model_flags(), settings, Plan(["r"], []), time)
+    task = Task(command, flags if command == "predict" else settings.model_flags(), settings, ONE_SHARD, time)
     return list(task.run(sorted(inputs), binary, 1))
 
 
@@ -85,14 +94,38 @@ def test_times_come_back_as_they_came(binary: str, time: pa.DataType) -> None:
     assert column(outputs, Kind.FORECASTS, "time") == days["time"].to_pylist()[98:]
 
 
-def test_packing_keeps_each_shards_rows_in_order() -> None:
-    rows = 300_000
-    table = pa.table({"shard": pa.array([i % 3 - 1 for i in range(rows)], pa.int32()), "x": range(rows)})
-    sent = parcels.to_spark(parcels.pack(table.to_batches(10_000), Kind.READINGS, ["row"], 7))
-    received = sorted(parcels.from_spark(sent))
-    for shard in (-1, 0, 1):
-        own = [parcel for parcel in received if parcel.shard == shard]
-        assert column(own, Kind.READINGS, "row") == list(range(shard + 1, rows, 3))
+def test_packing_keeps_each_series_whole_and_in_order() -> None:
+    names = [f"m{i}" for i in range(300)]
+    table = synthetic.readings(names, "r", ROWS).sort_by("time")
+    received = sorted(parcels.from_spark(parcels.to_spark(packed(table, Plan(["q", "r", "r", "r"])))))
+    shards = [pa.concat_tables(p.table() for p in received if p.shard == shard) for shard in (1, 2, 3)]
+    for own in shards:
+        members = own["meter"].cast(pa.string())
+        assert 70 < len(members.unique()) < 130
+        assert own["demand"] == table.filter(pc.is_in(table["meter"], members.unique()))["demand"]
+    assert sum(map(len, shards)) == len(table)
+
+
+def test_names_go_where_saved_models_expect_them() -> None:
+    plan = Plan(["a"] + ["b"] * 1000)
+    assert [plan.shard("123456789", region) for region in "abc"] == [0, 1 + 0xCBF43926 % 1000, Rejected.NEW_REGION]
+
+
+def test_names_that_sigcast_would_join_or_refuse(binary: str) -> None:
+    raw = [b"a", " \ufeffa\u2003".encode(), None, b"\xff", b"\0group:", b"x" * 1025]
+    table = synthetic.readings(list("abcdef"), "r", range(1)).set_column(0, "meter", pa.array(raw).view(pa.string()))
+    inputs = packed(table)
+    assert column([p for p in inputs if p.shard == 0], Kind.READINGS, "meter") == ["a", "a"]
+    assert len(column(run(binary, "fit", [p for p in inputs if p.shard < 0]), Kind.FAILED, "series")) == 4
+
+
+def test_files_are_read_as_spark_reads_them() -> None:
+    times, file = synthetic.times(range(3)), pa.BufferOutputStream()
+    table = pa.table({"METER": [7, 7, None], "time": times, "region": ["x"] * 3})
+    pq.write_table(table, file, use_deprecated_int96_timestamps=True, store_schema=False, row_group_size=2)
+    wanted = pa.schema([("meter", LABELS), ("region", LABELS), ("time", INSTANTS), ("demand", pa.float64())])
+    got = pa.concat_tables(read_file(file.getvalue(), {"region": pa.scalar(5)}, wanted)).to_pydict()
+    assert got == {"meter": ["7", "7", None], "region": ["5"] * 3, "time": times.to_pylist(), "demand": [None] * 3}
 
 
 @pytest.mark.parametrize("flags", [["--out=x"], ["--report", "x"], "--horizon 1d"])
