@@ -125,10 +125,12 @@ func (e *engine) process(lines []byte) error {
 	e.results = slices.Grow(e.results[:0], len(e.rows))[:len(e.rows)]
 	clear(e.results)
 	e.parallel(threads, len(e.active), func(w *worker, i int) { e.run(w, e.active[i]) })
-	for i := range e.rows {
+	for i := range e.results { // The texts lie far apart. In a loop of their own, they are waited for together.
 		r := &e.results[i]
 		e.sink.add(e.workers[r.worker].text[r.start:r.end])
-		e.tally.count(&e.rows[i], &e.stamps[i], r)
+	}
+	for i := range e.rows {
+		e.tally.count(&e.rows[i], &e.stamps[i], &e.results[i])
 	}
 	e.tally.flush()
 	return e.sink.flush()

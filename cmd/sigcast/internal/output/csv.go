@@ -2,8 +2,6 @@ package output
 
 import (
 	"bufio"
-	"math"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -74,18 +72,4 @@ func AppendText(dst []byte, s string) []byte {
 	dst = append(dst, '"')
 	dst = append(dst, strings.ReplaceAll(s, `"`, `""`)...)
 	return append(dst, '"')
-}
-
-// AppendNumber appends the shortest decimal that reads back as x, and nothing
-// for NaN.
-func AppendNumber(dst []byte, x float64) []byte { return appendFloat(dst, x, 64) }
-
-func appendFloat(dst []byte, x float64, bits int) []byte {
-	switch a := math.Abs(x); {
-	case math.IsNaN(x):
-		return dst
-	case a != 0 && (a < 1e-5 || a >= 1e16):
-		return strconv.AppendFloat(dst, x, 'e', -1, bits)
-	}
-	return strconv.AppendFloat(dst, x, 'f', -1, bits)
 }
