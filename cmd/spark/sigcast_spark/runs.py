@@ -8,33 +8,34 @@ from typing import Any
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from . import frames, routing
+from . import routing
+from .dispatch import Dispatch
 from .lake import Lake
 from .parcels import Kind
 from .plan import Plan
 from .routing import Tables
 from .settings import Settings, UsageError, check_flags
-from .task import Task
 
 
 def fit(lake: Lake, day: str, tables: Tables, settings: Settings, binary: str) -> int:
-    task = frames.new_task("fit", tables, settings, settings.model_flags())
-    outputs = lake.write_parcels("models", day, frames.run(task, tables, binary))
+    dispatch = Dispatch("fit", tables, settings, binary)
+    outputs = lake.write_parcels("models", day, dispatch.run())
     digests = outputs.where(F.col("kind") == Kind.DIGEST.value).select("shard", "data").collect()
-    failed = _publish(lake, "models", day, task, outputs, {})
+    failed = _publish(lake, "models", day, dispatch, outputs, {})
     if not digests:
         lake.delete(lake.folder("models", day))  # The daily runs go on with the fit before.
         return failed
     # The same rows give the same models, so a fit that is run again keeps its states.
     identity = hashlib.sha256(b"".join(row.data for row in sorted(digests))).hexdigest()
-    lake.finish("models", day, {"models": identity, "settings": asdict(settings), "regions": task.plan.regions})
+    regions = dispatch.task.plan.regions
+    lake.finish("models", day, {"models": identity, "settings": asdict(settings), "regions": regions})
     return failed
 
 
 def backtest(lake: Lake, day: str, tables: Tables, settings: Settings, binary: str) -> int:
-    task = frames.new_task("backtest", tables, settings, settings.model_flags())
-    outputs = lake.write_parcels("_backtest", day, frames.run(task, tables, binary))
-    failed = _publish(lake, "_backtest", day, task, outputs, {Kind.FORECASTS: "backtests", Kind.SCORES: "scores"})
+    dispatch = Dispatch("backtest", tables, settings, binary)
+    outputs = lake.write_parcels("_backtest", day, dispatch.run())
+    failed = _publish(lake, "_backtest", day, dispatch, outputs, {Kind.FORECASTS: "backtests", Kind.SCORES: "scores"})
     lake.delete(lake.folder("_backtest", day))
     return failed
 
@@ -54,9 +55,9 @@ def predict(lake: Lake, day: str, tables: Tables, flags: Sequence[str], binary: 
         if now is None:
             raise UsageError("the readings have no actual: to forecast without any, end with -- --now TIME")
         flags = [*flags, f"--now={now}"]
-    task = frames.new_task("predict", tables, settings, flags, Plan(record["regions"]))
-    outputs = lake.write_parcels("state", day, frames.run(task, tables, binary, saved))
-    failed = _publish(lake, "state", day, task, outputs, {Kind.FORECASTS: "forecasts"})
+    dispatch = Dispatch("predict", tables, settings, binary, flags=flags, plan=Plan(record["regions"]))
+    outputs = lake.write_parcels("state", day, dispatch.run(saved))
+    failed = _publish(lake, "state", day, dispatch, outputs, {Kind.FORECASTS: "forecasts"})
     lake.finish("state", day, {"models": record["models"]})
     return failed
 
@@ -80,11 +81,11 @@ def _finished(lake: Lake, table: str, day: str) -> dict[str, Any]:
     return record
 
 
-def _publish(lake: Lake, stage: str, day: str, task: Task, outputs: DataFrame, tables: dict[Kind, str]) -> int:
+def _publish(lake: Lake, stage: str, day: str, dispatch: Dispatch, outputs: DataFrame, tables: dict[Kind, str]) -> int:
     """Turns the parcels of rows into tables, which replace the day's."""
-    tables = tables | {kind: f"{kind.value}/command={task.command}" for kind in (Kind.FAILED, Kind.NOTES)}
+    tables = tables | {kind: f"{kind.value}/command={dispatch.task.command}" for kind in (Kind.FAILED, Kind.NOTES)}
     for kind, table in tables.items():
-        frames.table_of(task, outputs, kind).write.mode("overwrite").parquet(lake.folder(table, day))
+        dispatch.table(outputs, kind).write.mode("overwrite").parquet(lake.folder(table, day))
     for kind in tables:
         lake.delete(f"{lake.folder(stage, day)}/kind={kind.value}")
     return lake.spark.read.schema("series string").parquet(lake.folder(tables[Kind.FAILED], day)).count()
