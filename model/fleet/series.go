@@ -79,14 +79,17 @@ func (s *Series) started() bool { return s.stream != nil || s.horizon != nil }
 
 // Err reads the series' model if that has not been done, and returns why it cannot be used, or nil.
 func (s *Series) Err() error {
-	if !s.started() && s.broken == nil {
-		s.broken = s.start()
+	if s.started() {
+		return nil
 	}
-	return s.broken
+	return s.startOnce()
 }
 
 // Wall reports whether the times of the series' forecasts are readings of the local clock, labelled UTC.
 func (s *Series) Wall() bool { return s.Err() == nil && s.scale == almanac.Wall }
+
+// Silent reports whether the meter has been found silent, by Push or Advance, and has sent no new actual since.
+func (s *Series) Silent() bool { return s.silent }
 
 // Latest returns the time of the newest actual, at first the model's end. It is zero if Err is not nil.
 func (s *Series) Latest() time.Time {
@@ -94,6 +97,13 @@ func (s *Series) Latest() time.Time {
 		return time.Time{}
 	}
 	return s.time(s.newest[actualLane])
+}
+
+func (s *Series) startOnce() error {
+	if s.broken == nil {
+		s.broken = s.start()
+	}
+	return s.broken
 }
 
 // start begins the series where its fit ended.

@@ -3,6 +3,7 @@ package command
 import (
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -40,8 +41,11 @@ func TestADailyPredictOfARegister(t *testing.T) {
 	for day := range days {
 		end := fitted + 24*(1+day)
 		rows := data.rows(end-24, end, end).String()
-		out := parseSheet(t, succeed(t, rows, []string{"predict " + path + " -", "stream " + path}[day%2], "--state", state).stdout)
-		got = append(got, out[min(day, 1):]...)
+		o := succeed(t, rows, []string{"predict " + path + " -", "stream " + path}[day%2], "--state", state)
+		if strings.Contains(o.stderr, "far ahead") || strings.Contains(o.stderr, "line 0") {
+			t.Errorf("day %d: %s", day, o.stderr)
+		}
+		got = append(got, parseSheet(t, o.stdout)[min(day, 1):]...)
 	}
 	wantOutlooks(t, "predict and stream in turn", want, got)
 }

@@ -66,11 +66,12 @@ type Point struct {
 // seen changes nothing when it comes again.
 type Gatherer struct {
 	*Gathering
-	fitted memory
-	bins   binning
-	end    int64 // of the fitted rows
-	scale  Scale
-	offset func(time.Time) (time.Duration, error)
+	fitted  memory
+	bins    binning
+	end     int64 // of the fitted rows
+	trusted int64 // a time that the series is known to have reached, with or without this gatherer
+	scale   Scale
+	offset  func(time.Time) (time.Duration, error)
 
 	state   gathered
 	resumed bool // from a checkpoint, and no newer row has come
@@ -127,7 +128,7 @@ func (h *heldRow) point() Point {
 // NewGatherer returns the gatherer for the model that req continues, with the
 // state that Save gave, if any.
 func (g *Gathering) NewGatherer(req Request, saved []byte) (_ *Gatherer, err error) {
-	s := &Gatherer{Gathering: g, end: req.Anchor.Unix(), scale: req.Scale, offset: req.Offset}
+	s := &Gatherer{Gathering: g, end: req.Anchor.Unix(), trusted: req.Anchor.Unix(), scale: req.Scale, offset: req.Offset}
 	if zone := g.opt.Zone.Location(); zone != nil || s.offset == nil {
 		s.offset = func(t time.Time) (time.Duration, error) {
 			_, seconds := t.In(cmp.Or(zone, t.Location())).Zone()
@@ -154,6 +155,9 @@ func (g *Gathering) NewGatherer(req Request, saved []byte) (_ *Gatherer, err err
 	s.resumed = true
 	return s, nil
 }
+
+// Trust tells of a time that the series has reached, as it may have by way of files. A row that follows it does not wait.
+func (s *Gatherer) Trust(latest time.Time) { s.trusted = latest.Unix() }
 
 // Save returns the state, for a checkpoint.
 func (s *Gatherer) Save() []byte {
@@ -271,7 +275,7 @@ func (s *Gatherer) offer(l *lane, p Point) error {
 	} else if waiting != nil {
 		s.dropped++
 	}
-	if unix-max(l.Last, s.end) > jump {
+	if unix-max(l.Last, s.trusted) > jump {
 		l.Waiting = newHeldRow(p)
 		return ErrWaiting
 	}

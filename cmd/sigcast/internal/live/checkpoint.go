@@ -31,6 +31,10 @@ func (e *engine) restore(ctx context.Context) error {
 	for served := range e.cfg.Server.All() {
 		e.enrol(served)
 	}
-	fmt.Fprintf(e.tally.w, "resuming %d series from %s, written after line %d of that run's input\n", len(e.byName), e.state.name, line)
+	fmt.Fprintf(e.tally.w, "resuming %d series from %s", len(e.byName), e.state.name)
+	if line > 0 { // predict counts no lines.
+		fmt.Fprintf(e.tally.w, ", written after line %d of that run's input", line)
+	}
+	fmt.Fprintln(e.tally.w)
 	return nil
 }

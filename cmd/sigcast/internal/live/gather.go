@@ -37,10 +37,14 @@ func (e *engine) startGathering(s *series) error {
 		return err
 	}
 	req, err := e.cfg.Continue(s.name)
-	if err == nil {
-		s.gatherer, err = e.cfg.Gathering.NewGatherer(req, s.served.Extra)
+	if err != nil {
+		return err
 	}
-	return err
+	if s.gatherer, err = e.cfg.Gathering.NewGatherer(req, s.served.Extra); err != nil {
+		return err
+	}
+	s.gatherer.Trust(s.served.Latest())
+	return nil
 }
 
 // pushSteps appends to w.out, and returns the first refusal.
