@@ -3,9 +3,12 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
@@ -26,6 +29,17 @@ func (b bookmark) String() string {
 type partition struct {
 	oldest bookmark
 	end    int64
+}
+
+// outlastElection calls find again while the brokers' answer is a passing one, such as that there is no leader.
+func outlastElection(find func() (*partition, error)) (*partition, error) {
+	const longestElection, pause = 2 * time.Minute, 500 * time.Millisecond
+	for start := time.Now(); ; time.Sleep(pause) {
+		p, err := find()
+		if !kerr.IsRetriable(err) || errors.Is(err, kerr.UnknownTopicOrPartition) || time.Since(start) > longestElection {
+			return p, err
+		}
+	}
 }
 
 // findPartition also makes sure of the topic of the forecasts, for which the producer would wait without end.

@@ -193,7 +193,7 @@ func (b *broker) run(t *testing.T) {
 		if b.hasEnded() {
 			t.Fatal("the broker has ended")
 		}
-		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		ctx, cancel := context.WithTimeout(t.Context(), deadline)
 		defer cancel()
 		return b.client.Ping(ctx) == nil
 	})

@@ -37,7 +37,7 @@ func serve(ctx context.Context, s *settings) error {
 		return err
 	}
 	defer client.Close()
-	source, err := findPartition(ctx, client, s)
+	source, err := outlastElection(func() (*partition, error) { return findPartition(ctx, client, s) })
 	if err != nil {
 		return err
 	}

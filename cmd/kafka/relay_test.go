@@ -25,6 +25,7 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
@@ -298,6 +299,19 @@ func TestATopicThatWasMadeAgain(t *testing.T) {
 	p := partition{oldest: bookmark{Topic: "in", TopicID: "new"}}
 	if _, err := p.resume(bookmark{Topic: "in", TopicID: "old", Next: 5}.String()); err == nil {
 		t.Error("an offset of the old topic is taken for one of the new")
+	}
+}
+
+func TestOnlyAnElectionIsWaitedFor(t *testing.T) {
+	for answer, want := range map[error]error{kerr.LeaderNotAvailable: nil, kerr.UnknownTopicOrPartition: kerr.UnknownTopicOrPartition} {
+		answers := []error{fmt.Errorf("in other words: %w", answer), nil}
+		_, err := outlastElection(func() (_ *partition, err error) {
+			err, answers = answers[0], answers[1:]
+			return nil, err
+		})
+		if !errors.Is(err, want) {
+			t.Errorf("after %v: error %v", answer, err)
+		}
 	}
 }
 
