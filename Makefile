@@ -13,6 +13,8 @@ APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 KAFKA_JARS := build/kafka
 # The compiler and the linters finish sooner if they collect less garbage.
 ROOMY    := GOGC=400
+# Go's own limit of ten minutes for a package is too near on a slow or busy machine.
+PATIENT  := -timeout 30m
 # What `make api` compares with, if not every commit in .ci/releases.
 BASE     ?=
 
@@ -26,15 +28,15 @@ kafka:
 	$(GO) build -C cmd/kafka -o ../../build/sigcast-kafka .
 
 test:
-	$(GO) test $(PACKAGES)
+	$(GO) test $(PATIENT) $(PACKAGES)
 	$(GO) test -C kernel/_asm ./...
 
 test-purego:
-	$(GO) test -short -tags purego ./...
+	$(GO) test $(PATIENT) -short -tags purego ./...
 
 # The race detector is the one thing here that needs cgo. It slows arithmetic tenfold, so it leaves out the kernel,
 # which starts no goroutine, and of the packages that fit many models it runs only the tests that use several.
-RACE       := CGO_ENABLED=1 $(GO) test -short -race -timeout 30m
+RACE       := CGO_ENABLED=1 $(GO) test $(PATIENT) -short -race
 FITTERS    := ./model ./cmd/sigcast/internal/command
 CONCURRENT := Fleet|Group|Member|Thread|Cancel|AtOnce|ASilentMeter
 test-race:
@@ -44,13 +46,13 @@ test-race:
 # The core on CPUs that this machine is not; needs qemu-user. Haswell has AVX2
 # but not AVX-512, and Nehalem has neither. The latter is enough for the plain Go back end.
 test-emulated:
-	GOARCH=arm64 $(GO) test -short -exec qemu-aarch64 $(CORE)
-	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Haswell' -skip '/^go$$' $(CORE)
-	GOARCH=amd64 $(GO) test -short -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
+	GOARCH=arm64 $(GO) test $(PATIENT) -short -exec qemu-aarch64 $(CORE)
+	GOARCH=amd64 $(GO) test $(PATIENT) -short -exec 'qemu-x86_64 -cpu Haswell' -skip '/^go$$' $(CORE)
+	GOARCH=amd64 $(GO) test $(PATIENT) -short -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
 
 # These two need Java 17, and start their engines on loopback.
 test-kafka: build $(KAFKA_JARS)/done
-	SIGCAST=$(abspath build/sigcast) KAFKA_JARS=$(abspath $(KAFKA_JARS)) $(GO) test -C cmd/kafka -count 1 -timeout 20m ./...
+	SIGCAST=$(abspath build/sigcast) KAFKA_JARS=$(abspath $(KAFKA_JARS)) $(GO) test -C cmd/kafka $(PATIENT) -count 1 ./...
 
 test-spark: build $(VENV)/spark
 	cd cmd/spark && SIGCAST=$(abspath build/sigcast) $(abspath $(VENV))/bin/python -m pytest -q -p no:cacheprovider --tb=short

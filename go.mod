@@ -2,6 +2,9 @@ module github.com/sigcast/sigcast
 
 go 1.26.0
 
+// make fills it with Python packages while the go command may be walking the tree.
+ignore ./build
+
 require (
 	github.com/andybalholm/brotli v1.3.0
 	github.com/gofrs/flock v0.13.2

@@ -22,7 +22,7 @@ _BYTES_AT_ONCE = 32 << 20
 _FILE_COLUMNS = {"path", "modificationtime", "length", "content"}  # of Spark's binaryFile source
 LABELS = pa.dictionary(pa.int32(), pa.string())
 
-Work = Callable[[Iterable[pa.Table]], Iterable[pa.RecordBatch]]
+Work = Callable[[Iterable[pa.Table]], Iterator[pa.RecordBatch]]
 
 
 def column(name: str) -> Column:
