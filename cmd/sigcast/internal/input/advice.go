@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -63,6 +64,7 @@ func (s *scanner) distinction() (best distinction) {
 		_, clock := cell.TimeOfDay(text)
 		named := hasWord(spaced(name), identityWords)
 		numbered := notation == cell.Whole && !named && len(rows) > times && runsThroughDay(timeFinder{t: t}.wholeNumbers(s.times.date, i))
+		timely := !named && bytes.ContainsAny(text, "0123456789") && (hasWord(spaced(name), clockWords) || hasWord(spaced(name), periodNames))
 		if !named && !numbered && (notation != cell.Invalid || dated) {
 			continue
 		}
@@ -74,7 +76,7 @@ func (s *scanner) distinction() (best distinction) {
 			gain = 0
 		}
 		if score := 2*gain + count(named); score > bestScore {
-			best, bestScore = distinction{column: name, example: string(text), proved: gain > 0, timeOfDay: clock || numbered}, score
+			best, bestScore = distinction{column: name, example: string(text), proved: gain > 0, timeOfDay: clock || numbered || timely}, score
 			best.withinDay = best.timeOfDay && distinctCells(t, i) > 2*len(rows)/times
 		}
 	}

@@ -35,6 +35,11 @@ func TestChoiceAmongDatesAndTimes(t *testing.T) {
 		"in Dutch":      {text: "Van (datum),Van (tijdstip),Tot (datum),Tot (tijdstip),y\n" + rows, want: want},
 		"a revision":    {text: "USAGE_DATE,START_TIME,REVISION_DATE,y\n2020-01-13,23:00,2020-02-01 07:00,1\n2020-01-13,23:30,2020-02-01 07:00,2\n2020-01-14,00:00,2020-02-02 07:00,3\n", want: want},
 		"whole hours":   {text: "Date,Hours,y\n2020-01-13,22\u00a0-\u00a023,1\n2020-01-13,23 - 00,2\n2020-01-14,0-1,3\n", want: "2020-01-13 22:00 1h0m0s [1 2 3]"},
+		"in capitals":   {text: "DELIVERYDATE,DELIVERYHOUR,y\n" + numbered("2020-01-13", upTo(24)...), want: "2020-01-13 01:00 1h0m0s " + fmt.Sprint(upTo(24))},
+		"spelt out":     {text: "Date,Hour,y\n2020-01-13,Hour 1,1\n2020-01-13,Hour 2,2\n", want: "2020-01-13 01:00 1h0m0s [1 2]"},
+		"no series":     {text: "Date,Period,y\n2020-01-13,x1,1\n2020-01-13,x2,2\n2020-01-13,x3,3\n", words: says("--time Date,Period")},
+		"quarters":      {text: "Date,Period,y\n2020-01-13,H1Q4,1\n2020-01-13,H2Q1,2\n", flags: "--time Date,Period --step 15m", want: "2020-01-13 00:45 15m0s [1 2]"},
+		"a workbook's":  {text: "Date,Start,End,y\n43843,0,0.25,1\n43843,0.25,0.5,2\n43843,0.5,0.75,3\n", want: "2020-01-13 00:00 6h0m0s [1 2 3]"},
 		"in doubt":      {text: rivals, words: says("--time a or --time b")},
 	})
 }

@@ -1,9 +1,7 @@
 package input
 
 import (
-	"bytes"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -29,6 +27,10 @@ func findTimes(t *table.Table, opt *Options, taken []int, ns *notes) (*timeColum
 		if s := f.survey(f.layout([]int{i}, nil)); !slices.Contains(taken, i) && s.plausible(t.Header[i], i) {
 			found = append(found, s)
 		}
+	}
+	// DE and HR are also countries, and a load of five digits is also a spreadsheet's day.
+	if slices.ContainsFunc(found, func(s survey) bool { return !s.numeric || s.regular }) {
+		found = slices.DeleteFunc(found, func(s survey) bool { return s.serial && !isOrdered(s.stamps) && !s.regular && !s.repeats })
 	}
 	if parts := f.dateParts(); parts != nil && !slices.ContainsFunc(found, func(s survey) bool { return !s.numeric }) {
 		found = []survey{f.survey(f.layout(parts, nil))}
@@ -181,7 +183,7 @@ func (f timeFinder) clockFor(dates survey) (best []int) {
 			rank += 2 // An interval's last day goes with its last time.
 		}
 		likely := written && (plain || dates.repeats) || plain && hasWord(name, clockWords) && (dates.repeats || dates.read == 1)
-		likely = likely || dates.repeats && f.countsPeriods(dates.date, i)
+		likely = likely || dates.repeats && (f.countsPeriods(dates.date, i) || plain && f.holdsFractionsOfDays(dates.date, i))
 		if !likely || rank <= bestRank {
 			continue
 		}
@@ -194,102 +196,6 @@ func (f timeFinder) clockFor(dates survey) (best []int) {
 		}
 	}
 	return best
-}
-
-// tellsTime reports whether a column of numbers holds times or a part of them, and not readings.
-func (f timeFinder) tellsTime(column int) bool {
-	const lastYear = 2199
-	name := f.t.Header[column]
-	if len(words(name)) == 0 || numberedName.MatchString(name) {
-		return false
-	}
-	if hasWord(name, slices.Concat(partWords...)) {
-		return !slices.ContainsFunc(f.t.Sample, func(row table.Row) bool {
-			x, _ := cell.Number(row.Cell(column))
-			return x > lastYear || x > math.Floor(x)
-		})
-	}
-	return timeliness(name) > 1 && (isTimeName(name) || hasWord(name, []string{"index"}) || f.survey(f.layout([]int{column}, nil)).regular)
-}
-
-// A survey is what the first rows show of a way to read times.
-type survey struct {
-	*timeColumns
-	distinct      int     // times
-	filled, read  int     // rows with something in the column, and with a time
-	stamps, walls []int64 // of those read
-	numeric       bool    // all are only digits
-	serial        bool    // one is a spreadsheet's number for a day
-	clocked       bool    // one is not at midnight
-	absolute      bool
-	repeats       bool
-	varies        bool
-	regular       bool // most are one step apart
-}
-
-func (f timeFinder) survey(c *timeColumns) survey {
-	s := survey{timeColumns: c, numeric: len(c.date) == 1}
-	for i := range f.t.Sample {
-		row := &f.t.Sample[i]
-		text := cell.Trim(row.Cell(c.date[0]))
-		if bytes.ContainsAny(text, "0123456789") {
-			s.filled++
-		}
-		var st cell.Stamp
-		if _, clock := cell.TimeOfDay(text); clock || !c.read(row, &st) {
-			continue
-		}
-		s.read++
-		s.numeric = s.numeric && cell.IsNumeric(text)
-		s.serial = s.serial || len(c.date) == 1 && isSerial(text)
-		s.absolute = st.Style.Absolute()
-		s.clocked = s.clocked || (st.Unix+int64(st.Offset))%cell.Day != 0
-		st.Settle(st.Open & -st.Open) // Any order will do to compare columns.
-		s.stamps, s.walls = append(s.stamps, st.Unix), append(s.walls, st.Unix+int64(st.Offset))
-	}
-	distinct := slices.Compact(slices.Sorted(slices.Values(s.stamps)))
-	s.repeats, s.varies = s.read > 0 && s.read-len(distinct) >= min(5, (s.read+3)/4), len(distinct) > 1
-	s.distinct = len(distinct)
-	even := 0
-	for i := 2; i < len(distinct); i++ {
-		if distinct[i]-distinct[i-1] == distinct[i-1]-distinct[i-2] {
-			even++
-		}
-	}
-	s.regular = even > 0 && 2*even >= len(distinct)-2
-	return s
-}
-
-// starts reports whether the times start the intervals that those of other end.
-func (s survey) starts(other survey) bool {
-	if s.ends != other.ends {
-		return other.ends
-	}
-	follow := 0
-	for i := 1; i < min(len(s.stamps), len(other.stamps)); i++ {
-		follow += count(other.stamps[i-1] == s.stamps[i] && other.stamps[i-1] > s.stamps[i-1])
-	}
-	return 2*follow >= len(s.stamps)
-}
-
-// plausible reports whether a column holds times. Many a reading is a valid
-// serial or epoch, so digits alone need a name for it, or first place and a beat.
-func (s survey) plausible(name string, column int) bool {
-	plain := timeliness(name) > 1 && len(words(name)) > 0
-	if s.serial && !isTimeName(name) { // DE and FIN are also countries, whose loads have five digits.
-		return 2*s.read > s.filled && s.regular && (timeliness(name) > 0 || column == 0)
-	}
-	named := timeliness(name) > 0 && (plain || s.regular || s.repeats)
-	return 2*s.read > s.filled && (!s.numeric || named || column == 0 && s.regular)
-}
-
-// rank orders the candidates, the likeliest highest.
-func (s survey) rank(t *table.Table) []int {
-	name := timeliness(t.Header[s.date[0]])
-	if len(s.date) == 3 {
-		name = 3
-	}
-	return []int{count(name >= 0), count(s.clocked && name > 0), count(name > 1), count(s.varies), count(s.clocked), name, count(s.absolute), count(!s.numeric)}
 }
 
 func count(b bool) int {

@@ -195,7 +195,7 @@ func (j *job) meltSeries(t *table.Table, name string, ns *notes) (layout, error)
 	for i, label := range t.Header {
 		switch {
 		case !chosen.MatchString(label) || slices.Contains(m.Kept, i) || sampleOf(t, i, times).text():
-		case (timeFinder{t: t, opt: &j.opt}).tellsTime(i):
+		case (timeFinder{t: t}).tellsTime(i):
 			leftOut = append(leftOut, label)
 		default:
 			m.Melted, m.Labels = append(m.Melted, i), append(m.Labels, cell.Unique(t.Header, i))
@@ -218,10 +218,13 @@ func (j *job) meltSeries(t *table.Table, name string, ns *notes) (layout, error)
 // table of many series would need, and to that for a covariate where it may be.
 func (s *scanner) adviseOnColumns(err error) error {
 	const least = 3 // the time, and two series
-	if s.series != "" && !s.opt.recalled && cell.Matches(s.table.Header, s.series) == nil {
+	lacks := func(name string) bool { return cell.Matches(s.table.Header, name) == nil }
+	if s.series != "" && !s.opt.recalled && lacks(s.series) {
+		if len(s.names) > 0 && lacks(s.names[0]) { // It takes two columns to be sure that the names are not misspelt.
+			return fmt.Errorf("%w. If each column is a meter's, --target '*' takes them however few", err)
+		}
 		return fmt.Errorf("%w. If each column is a meter's, give --target a name for their values that no column has", err)
 	}
-	lacks := func(name string) bool { return cell.Matches(s.table.Header, name) == nil }
 	if len(s.req.Files) > 1 && s.req.Target != "" && !lacks(s.req.Target) && slices.ContainsFunc(s.req.Covariates, lacks) {
 		return fmt.Errorf("%w. Files that are given together continue one another: one with other columns goes in --join", err)
 	}

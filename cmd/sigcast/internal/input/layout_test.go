@@ -113,13 +113,26 @@ func TestNEM12(t *testing.T) {
 }
 
 func TestCodesOfPlacesAreNotTimes(t *testing.T) {
-	const wide = "date,DE,FIN,MO,month,y\n2020-01-13,45123.5,41000.5,7000,1,1\n2020-01-14,46923.5,42001.5,7100,1,2\n2020-01-15,44121.5,40000.5,7050,1,3\n"
+	const wide = "date,DE,HR,MO,month,y\n2020-01-13,45123.5,41000.5,7000,1,1\n2020-01-14,46923.5,42001.5,7100,1,2\n2020-01-15,44121.5,40000.5,7050,1,3\n"
 	const start = "2020-01-13 00:00 24h0m0s "
 	check(t, map[string]reading{"one of them": {text: wide, want: start + "[1 2 3]"}})
-	want := []string{"DE " + start + "[45123.5 46923.5 44121.5]", "FIN " + start + "[41000.5 42001.5 40000.5]", "MO " + start + "[7000 7100 7050]", "y " + start + "[1 2 3]"}
+	want := []string{"DE " + start + "[45123.5 46923.5 44121.5]", "HR " + start + "[41000.5 42001.5 40000.5]", "MO " + start + "[7000 7100 7050]", "y " + start + "[1 2 3]"}
 	if got := members(t, wide, "country", "", Request{Target: "load"}); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
+}
+
+func TestHeaderOfNumbersAboveDatesOfDigits(t *testing.T) {
+	want := "2023-06-13 00:00 1h0m0s " + fmt.Sprint(slices.Repeat(upTo(24), 2))
+	hours, fractions := listed("%d", upTo(24)), ""
+	for _, n := range upTo(24) {
+		fractions += fmt.Sprint(",", float64(n%24)/24)
+	}
+	check(t, map[string]reading{
+		"hours":               {text: "Date" + hours + "\n20230613" + hours + "\n20230614" + hours + "\n", want: want},
+		"a workbook's":        {text: "Site,north\nDate" + fractions + "\n45090" + hours + "\n45091" + hours + "\n", want: want},
+		"below the data only": {text: "Date,y,x\n20230613,1,1\nTotal,1,1\n20230614,2,2\n", words: says("line 3", "Total")},
+	})
 }
 
 func TestSecondTable(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/table"
@@ -18,13 +19,15 @@ var (
 
 // isStationFile reports whether a table is one of the database's, whose times are in UTC.
 func isStationFile(t *table.Table) bool {
-	column := slices.Index(t.Header, stationColumns[0])
-	return column >= 0 && slices.Contains(t.Header, "DATE") && len(t.Sample) > 0 && stationCell.Match(t.Sample[0].Cell(column))
+	column := slices.IndexFunc(t.Header, isStationColumn)
+	return column >= 0 && cell.Matches(t.Header, "DATE") != nil && len(t.Sample) > 0 && stationCell.Match(t.Sample[0].Cell(column))
 }
+
+func isStationColumn(name string) bool { return slices.Contains(stationColumns, strings.ToUpper(name)) }
 
 // holdsStationValues reports whether a column's first cells are all padded numbers with a code.
 func (s *scanner) holdsStationValues(column int) (padded bool) {
-	known := slices.Contains(stationColumns, s.table.Header[column])
+	known := isStationColumn(s.table.Header[column])
 	if !known && (s.table.Separator != ',' || s.opt.Decimal == ',') {
 		return false
 	}

@@ -160,6 +160,11 @@ func (f timeFinder) countsPeriods(date []int, column int) bool {
 	return runsThroughDay(numbers)
 }
 
+// holdsFractionsOfDays reports whether a column named for an interval's start or end has a spreadsheet's times of day.
+func (f timeFinder) holdsFractionsOfDays(date []int, column int) bool {
+	return hasWord(f.t.Header[column], slices.Concat(startWords, endWords)) && f.layout(date, []int{column}).numbers == days
+}
+
 // runsThroughDay reports whether numbers mostly go by ones, through at least a short day's hours.
 func runsThroughDay(numbers []int64) bool {
 	const shortDay = 23

@@ -24,7 +24,7 @@ var (
 	}
 	minuteWords = []string{"minute", "minutes", "min", "mn"}
 	periodNames = strings.Fields("period periode periodo interval sp tp isp ptu mtu slot hh settlementperiod tradingperiod")
-	partNames   = strings.Fields("interval quarter qh viertelstunde cuarto deliveryinterval")
+	partNames   = strings.Fields("interval quarter qh viertelstunde cuarto")
 
 	// halfHourWords are those of the markets whose periods last half an hour.
 	halfHourWords = strings.Fields("settlement trading sp tp settlementperiod tradingperiod")
@@ -32,6 +32,8 @@ var (
 	endingWords = strings.Fields("end ending ended until to fin ende bis tot hasta he endtime enddate hourending settlementdate")
 
 	wordStart = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	// runTogether finds the words for periods in names that have lost their case, as databases leave them.
+	runTogether = regexp.MustCompile(`(?i)(hour|period|interval)(?:(id|no|number|ending)\b|\b)`)
 )
 
 func words(name string) []string {
@@ -42,8 +44,10 @@ func hasWord(name string, list []string) bool {
 	return slices.ContainsFunc(words(name), func(w string) bool { return slices.Contains(list, w) })
 }
 
-// spaced parts the words of a name such as DateFrom.
-func spaced(name string) string { return wordStart.ReplaceAllString(name, "$1 $2") }
+// spaced parts the words of a name such as DateFrom or DELIVERYHOUR.
+func spaced(name string) string {
+	return runTogether.ReplaceAllString(wordStart.ReplaceAllString(name, "$1 $2"), " $1 $2")
+}
 
 // namesEnd reports whether a column's name says that its times end intervals.
 func namesEnd(name string) bool {

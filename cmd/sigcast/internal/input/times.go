@@ -222,11 +222,17 @@ func (c *timeColumns) timeOfDay(text []byte) (st cell.Stamp, ok bool) {
 	return st, ok && st.Unix <= cell.Day
 }
 
-// hourNumber reads a whole number, which operators may write as HE02, and in
+// hourNumber reads a whole number, which operators may write as HE02 or Hour 2, and in
 // the hour that the clock repeats as 02X, 2*, 2 DST or 2A and 2B.
+// H2Q3, for an hour's quarter, is the day's period 7.
 func hourNumber(text []byte) (n int64, repeated, ok bool) {
 	if len(text) > 0 && text[0] == 'H' {
-		text = bytes.TrimLeft(text, "HE ")
+		text = bytes.TrimLeft(bytes.TrimPrefix(text, []byte("Hour")), "HE ")
+		if hours, quarter, found := bytes.Cut(text, []byte("Q")); found {
+			n, ok = wholeNumber(hours)
+			q, _ := wholeNumber(quarter)
+			return 4*(n-1) + q, false, ok && n >= 1 && q >= 1 && q <= 4
+		}
 	}
 	end := len(text)
 	for end > 0 && text[end-1]-'0' > 9 {

@@ -102,8 +102,8 @@ func findHeader(rows []Row, wanted []string) candidate {
 	}
 	best := candidate{rows: rows, at: -1}
 	for i, s := range shapes {
-		// Columns may be named by numbers, such as those of meters.
-		numbered := i+1 < len(rows) && shapes[i+1].dated
+		// Columns may be named by numbers, such as those of meters or of hours.
+		numbered := i+1 < len(rows) && (shapes[i+1].dated || s.words > 0 && namesTime(&rows[i], &rows[i+1]))
 		if s.dated || s.words == 0 || s.data() && !numbered || len(rows[i].Cells) < 2 {
 			continue
 		}
@@ -132,6 +132,18 @@ func findHeader(rows []Row, wanted []string) candidate {
 		}
 	}
 	return best
+}
+
+// namesTime reports whether a word in a row stands above a time in the next, which may be only digits, as in a workbook.
+func namesTime(row, next *Row) bool {
+	for i, text := range row.Cells {
+		if _, n := cell.Number(text); n == cell.Invalid {
+			if _, ok := cell.Time(next.Cell(i), 0); ok {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // filled returns a row's width without its trailing empty cells.
