@@ -1,7 +1,6 @@
 package input
 
 import (
-	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -11,37 +10,6 @@ import (
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 )
-
-// A Zone is a named time zone, or none. A *Zone is a flag value.
-type Zone struct{ location *time.Location }
-
-// Set implements pflag.Value. The empty name stands for no zone.
-func (z *Zone) Set(name string) error {
-	if name == "" {
-		*z = Zone{}
-		return nil
-	}
-	location, err := time.LoadLocation(name)
-	if err != nil || name == "Local" {
-		return errors.New("want the name of a time zone, such as Europe/Paris, America/New_York or UTC")
-	}
-	z.location = location
-	return nil
-}
-
-// String returns the name that Set takes.
-func (z Zone) String() string {
-	if z.location == nil {
-		return ""
-	}
-	return z.location.String()
-}
-
-// Location returns the zone, or nil for none.
-func (z Zone) Location() *time.Location { return z.location }
-
-// Type implements pflag.Value.
-func (*Zone) Type() string { return "name" }
 
 // A Clock relates the times of a series to the text they came from and to
 // local time. Times on its scale are instants if it is Absolute, and otherwise
@@ -181,34 +149,6 @@ func (c *Clock) Instant(t time.Time) (_ time.Time, known bool) {
 	return Zone{c.zone}.Instant(t), true
 }
 
-// Instant returns the moment at which the zone's clock shows a reading, which is labelled UTC, as Clock.Instant does.
-func (z Zone) Instant(wall time.Time) time.Time {
-	before, after := offsetsAround(wall.Unix(), z.location)
-	summer, winter := max(before, after), min(before, after)
-	offset := summer
-	if offsetAt(wall.Unix()-summer, z.location) != summer && offsetAt(wall.Unix()-winter, z.location) == winter {
-		offset = winter
-	}
-	return time.Unix(wall.Unix()-offset, 0).UTC()
-}
-
-func offsetAt(unix int64, zone *time.Location) int64 {
-	_, seconds := time.Unix(unix, 0).In(zone).Zone()
-	return int64(seconds)
-}
-
-// offsetsAround returns the zone's offsets a day before and a day after a time.
-func offsetsAround(unix int64, zone *time.Location) (before, after int64) {
-	return offsetAt(unix-cell.Day, zone), offsetAt(unix+cell.Day, zone)
-}
-
-// inZone returns the instant at which the zone's clock reads as wall does in UTC.
-func inZone(wall time.Time, zone *time.Location) time.Time {
-	year, month, day := wall.UTC().Date()
-	hour, minute, second := wall.UTC().Clock()
-	return time.Date(year, month, day, hour, minute, second, 0, zone)
-}
-
 // newClock returns the clock of rows, which are in time order and on a grid.
 func newClock(rows []row, step int64, style cell.Style, zone *time.Location) *Clock {
 	c := &Clock{layout: style.Layout(), absolute: style.Absolute(), zone: zone, inZone: zone != nil && style.Suffix == '+', step: step}
@@ -262,46 +202,4 @@ func NoRows(opt Options, req Request, start time.Time) *Series {
 		s.Holiday = []float64{}
 	}
 	return s
-}
-
-// A Date is a time given on the command line, or none. A *Date is a flag value.
-type Date struct {
-	text  string
-	stamp cell.Stamp
-}
-
-// Set implements pflag.Value.
-func (d *Date) Set(text string) error {
-	st, ok := cell.Time([]byte(text), 0)
-	if !ok || st.Open != 0 || cell.IsNumeric([]byte(text)) && len(text) != len("20150131") {
-		return errors.New("want a date such as 2015-01-31, or a time such as 2015-01-31T18:30")
-	}
-	*d = Date{text, st}
-	return nil
-}
-
-// String returns the text that was set.
-func (d Date) String() string { return d.text }
-
-// Type implements pflag.Value.
-func (*Date) Type() string { return "date" }
-
-// WholeDay reports whether d was given without a time of day.
-func (d Date) WholeDay() bool { return d.stamp.Style.Parts == 0 }
-
-// Time places d on the clock's scale, reading it as local time unless it has
-// an offset. It returns the zero time if d was never set.
-func (c *Clock) Time(d Date) (time.Time, error) {
-	t := time.Unix(d.stamp.Unix, 0).UTC()
-	switch given := d.stamp.Style.Absolute(); {
-	case d.text == "":
-		return time.Time{}, nil
-	case given == c.absolute:
-		return t, nil
-	case given:
-		return time.Time{}, fmt.Errorf("%s has an offset but the data's times have none: leave it out", d)
-	case c.zone != nil:
-		return inZone(t, c.zone).UTC(), nil
-	}
-	return t.Add(-c.written(t.Add(-c.written(t).offset)).offset), nil
 }

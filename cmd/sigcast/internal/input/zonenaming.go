@@ -122,9 +122,6 @@ func appendUnbracketed(dst, text []byte) []byte {
 	return dst
 }
 
-// seasons are a moment in each half of a year, at which to compare zones.
-var seasons = [2]time.Time{time.Date(2025, 1, 15, 0, 0, 0, 0, time.UTC), time.Date(2025, 7, 15, 0, 0, 0, 0, time.UTC)}
-
 // signsOf returns the abbreviations of a zone that would otherwise be refused or misread.
 func signsOf(zone *time.Location) (signs []sign) {
 	for i := 0; i < len(seasons) && zone != nil; i++ {
@@ -145,20 +142,6 @@ func (z *zoneNaming) cutSign(text []byte) ([]byte, *sign) {
 	}
 	return text, nil
 }
-
-// Differs reports whether both zones are named, and their clocks are not the same all year.
-func (z Zone) Differs(other Zone) bool {
-	a, b := z.Location(), other.Location()
-	return a != nil && b != nil && slices.ContainsFunc(seasons[:], func(t time.Time) bool { return offsetAt(t.Unix(), a) != offsetAt(t.Unix(), b) })
-}
-
-// MarshalText implements encoding.TextMarshaler.
-func (z Zone) MarshalText() ([]byte, error) { return []byte(z.String()), nil }
-
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (z *Zone) UnmarshalText(name []byte) error { return z.Set(string(name)) }
-
-func zoneOf(location *time.Location) Zone { return Zone{location} }
 
 // settleZones refuses wall clocks that are said to be of different zones, and
 // drops the optional offsets where the series must be on a wall clock.
