@@ -187,7 +187,7 @@ func TestAutoRefuses(t *testing.T) {
 	for want, s := range map[string]*model.Series{
 		"needs 384 rows (15 days and the delay) to fit on, and there are 360": synthetic(15, time.Hour, 1),
 		"needs a target and its covariates on 9 days, and has them on 7":      gappy,
-		"steps of 168h0m0s are not forecast":                                  synthetic(700, 7*day, 0),
+		"steps of 7d are not forecast":                                        synthetic(700, 7*day, 0),
 		"at most 12 covariates, not 13":                                       synthetic(20, time.Hour, 13),
 	} {
 		_, err := model.Fit(t.Context(), s, model.Config{Delay: 24})

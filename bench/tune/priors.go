@@ -86,7 +86,7 @@ func deriveExperts(sets []set, kind model.Kind) []model.Expert {
 		moves = append(moves, move(g, false, experts))
 	}
 	log.Printf("%s, after the evidence: %.4f", kind, loss())
-	for _, size := range []float64{searchStep, searchStep / 2} {
+	for _, size := range []float64{2 * searchStep, searchStep, searchStep / 2} {
 		log.Printf("%s, after steps of %g: %.4f", kind, size, search(moves, size, loss))
 	}
 	return experts

@@ -20,7 +20,8 @@ const (
 
 // startSettings are round guesses. MaxLeap is left at its own: clean data would only ever raise it.
 var startSettings = model.Settings{
-	ResidualPrior: 0.01, TargetPrior: 0.01, CorrectionDrift: 1e-3, Leverage: 0.01, MaxLeap: 12,
+	ResidualPrior: 0.01, TargetPrior: 0.01, CorrectionDrift: 1e-3, LocalPrior: 0.01, LoanPrior: 0.01, LoanDrift: 1e-3,
+	Leverage: 0.01, MaxLeap: 12,
 	VoteDays: 14, VoteLean: 0.25, VoteWeight: 1, MeritDays: 60, MeritDoubt: 0.5, MeritRows: 2,
 	ScalePrior: 0.03, ScaleDrift: 1e-4, ScaleLevelDrift: 3e-4, HistogramDays: 200, ShiftDays: 12,
 }

@@ -80,6 +80,7 @@ func (r *Delayed) Serialize(c *codec.Coder) {
 		for _, field := range [...]*float64{&x.base.mean, &x.base.dissent, &x.base.away, &x.base.roughness} {
 			c.Float(field)
 		}
+		c.Floats(x.base.around[:])
 		c.Bool(&x.base.trained)
 	}
 }
@@ -139,9 +140,9 @@ func (r *Delayed) observe(h *grid.History, first int64, n int) {
 	for i := range n {
 		row := first + int64(i)
 		origin, due := row-int64(delay), &r.lessons[i]
-		r.review(origin, due, r.row(i-delay).base, r.estimate(due.x, origin-1, 1))
+		r.review(origin, due, r.row(i-delay).base, r.consult(due.x, origin-1, 1))
 		x := r.row(i)
-		x.base = r.ahead.next(&r.second.profile, &x.example, r.estimate(&x.example, origin, r.m.age(delay)))
+		x.base = r.ahead.next(&r.second.profile, &x.example, r.consult(&x.example, origin, r.m.age(delay)))
 		if r.made != nil {
 			r.made[i] = r.forecast(row, x, due.limits)
 		}

@@ -22,11 +22,11 @@ const (
 func (m *Model) check() error {
 	switch name, step := m.Recipe.Name, m.Axis.Step; {
 	case step < minStep || step > grid.Day:
-		return fmt.Errorf("steps of %v are not forecast by the %s model, which takes steps from a minute to a day; the paper's model takes any", step, name)
+		return fmt.Errorf("steps of %s are not forecast by the %s model, which takes steps from a minute to a day; the paper's model takes any", grid.FormatStep(step), name)
 	case m.Delay > maxDelay:
 		return fmt.Errorf("the %s model takes a delay of at most %d steps, not %d", name, maxDelay, m.Delay)
 	case m.Horizon > maxDelay || m.Horizon > int(maxHorizon/step):
-		return fmt.Errorf("the %s model takes a horizon of at most %d days and %d steps, not %d steps of %v", name, maxHorizon/grid.Day, maxDelay, m.Horizon, step)
+		return fmt.Errorf("the %s model takes a horizon of at most %d days and %d steps, not %d steps of %s", name, maxHorizon/grid.Day, maxDelay, m.Horizon, grid.FormatStep(step))
 	case m.Covariates > maxCovariates:
 		return fmt.Errorf("the %s model takes at most %d covariates, not %d", name, maxCovariates, m.Covariates)
 	}

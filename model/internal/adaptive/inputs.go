@@ -76,8 +76,10 @@ type question struct {
 	newest int64 // the last row that the trace has had
 }
 
-// lean moves the base as the vote stood at the origin.
-func (q *question) lean() { q.base.mean += q.then.lean * q.base.dissent }
+// lean moves the base as the vote and the loan stood at the origin.
+func (q *question) lean() {
+	q.base.mean += q.then.lean*q.base.dissent + q.then.loan.dot(&q.base.around)
+}
 
 // inputs fills in the inputs of the correction.
 func (s *secondStage) inputs(in *[numInputs]float64, q *question) {

@@ -38,7 +38,7 @@ const (
 
 // A knot is what the second stage has learnt of one lead:
 //
-//	forecast = base + merit · weights·inputs
+//	forecast = base + merit · weights·inputs + the local correction
 //	scale    = exp(guess + weights·inputs), the size of its error
 //	quantile = forecast + widening · scale · (shift + that quantile of the errors so far over their scales)
 //
@@ -55,6 +55,7 @@ type knot struct {
 
 	correction, scale     kalman.Robust
 	correcting, rescaling kalman.Dynamics
+	local                 *local // nil at long leads
 	errors                Histogram
 	usual                 float64 // the recent mean of the scale
 	product, square       float64 // the merit's fading sums
@@ -76,24 +77,16 @@ type knotCopy struct {
 
 func newKnots(m *Model, leads grid.Knots) []knot {
 	s := &m.settings
-	prior, drift := make([]float64, numInputs), make([]float64, numInputs)
-	for i := range prior {
-		prior[i] = s.ResidualPrior
-		if i >= firstTargetInput {
-			prior[i] = s.TargetPrior
-		}
-		drift[i] = s.CorrectionDrift * prior[i]
-	}
-	prior[inDissent], prior[inRoughness], prior[inLast] = loosePrior, loosePrior, loosePrior
 	scalePrior, scaleDrift := slices.Repeat([]float64{s.ScalePrior}, numScaleInputs), slices.Repeat([]float64{s.ScaleDrift}, numScaleInputs)
 	scalePrior[scaleLevel], scaleDrift[scaleLevel] = loosePrior, s.ScaleLevelDrift
 
 	knots, corrections, scales := make([]knot, len(leads)), kalman.NewRobust(len(leads), numInputs), kalman.NewRobust(len(leads), numScaleInputs)
 	for i, lead := range leads {
-		stride := grid.Stride(min(lead, m.design.Steps(strideSpan)), m.Day())
+		stride := m.stride(lead)
 		perDay, days := m.rowsPerDay()/float64(stride), float64(lead)/m.rowsPerDay()
+		prior, drift := s.correctionPriors(days)
 		knots[i] = knot{
-			m: m, lead: lead, stride: stride, age: m.age(lead), logSqrtLead: math.Log(float64(lead)) / 2, overlap: float64(lead) / float64(stride),
+			m: m, lead: lead, stride: stride, age: m.age(lead), logSqrtLead: math.Log(float64(lead)) / 2, overlap: max(float64(lead)/float64(stride), 1),
 			step:       feedbackStep(1/perDay, 1-m.Level, days),
 			correction: corrections[i], correcting: kalman.Dynamics{Drift: drift, PerDay: perDay},
 			scale: scales[i], rescaling: kalman.Dynamics{Drift: scaleDrift, PerDay: perDay},
@@ -101,8 +94,36 @@ func newKnots(m *Model, leads grid.Knots) []knot {
 		}
 		knots[i].correction.Reset(prior)
 		knots[i].scale.Reset(scalePrior)
+		if m.hasLocal(lead) {
+			knots[i].local = newLocal(m, perDay)
+		}
 	}
 	return knots
+}
+
+// stride returns the rows between those that a lead's knot learns from. A local correction shares them out among
+// the slots, and so needs more.
+func (m *Model) stride(lead int) int {
+	rows := min(lead, m.design.Steps(strideSpan))
+	if m.hasLocal(lead) {
+		return grid.Stride(rows, m.Day())
+	}
+	return grid.NearStride(rows, m.Day())
+}
+
+// correctionPriors returns the variances of the correction's weights, and what a day adds to them, at a lead in days.
+// The older the target's own past is, the less it can add to the experts.
+func (s *Settings) correctionPriors(days float64) (prior, drift []float64) {
+	prior, drift = make([]float64, numInputs), make([]float64, numInputs)
+	for i := range prior {
+		prior[i] = s.ResidualPrior
+		if i >= firstTargetInput {
+			prior[i] = s.TargetPrior / ((1 + days) * (1 + days))
+		}
+		drift[i] = s.CorrectionDrift * prior[i]
+	}
+	prior[inDissent], prior[inRoughness], prior[inLast] = loosePrior, loosePrior, loosePrior
+	return prior, drift
 }
 
 // due reports whether the knot learns from a row.
@@ -128,6 +149,7 @@ func (k *knot) standard(p float64) float64 { return k.errors.Quantile(k.pinched(
 // A trial is a row whose actual has come, as the knot's origin saw it.
 type trial struct {
 	row, date int64
+	slot      int
 	miss      float64 // the actual less the base
 	inputs    *[numInputs]float64
 	scaleIn   *[numScaleInputs]float64
@@ -141,7 +163,8 @@ func (k *knot) learn(t *trial, scratch []float64) {
 		k.newer = knotCopy{[numInputs]float64(k.correction.Weights), [numScaleInputs]float64(k.scale.Weights), k.merit(), k.logWidening, k.shift}
 	}
 	offered := k.m.Backend.Dot(k.older.correction[:], t.inputs[:])
-	scale := k.learnScale(t, t.miss-k.older.merit*offered, scratch)
+	left := t.miss - k.older.merit*offered
+	scale := k.learnScale(t, left-k.local.correction(t.slot, t.inputs), scratch)
 
 	// Rows are weighed halfway between equally, as the RMSE does, and by their own noise, which learns faster.
 	k.usual += (scale - k.usual) * k.rate(1/forgetting(k.correction.Days+1, usualMemory))
@@ -149,6 +172,12 @@ func (k *knot) learn(t *trial, scratch []float64) {
 	keep, c := 1-k.rate(k.m.settings.MeritDays), stats.Clamp(offered/unit, maxCredited)
 	k.product = k.product*keep + c*stats.Clamp((t.miss-offered)/unit, maxCredited)/k.overlap
 	k.square = k.square*keep + c*c/k.overlap
+	for i := range t.inputs {
+		t.inputs[i] *= 1 / unit
+	}
+	if k.local != nil {
+		k.local.learn(t.slot, kalman.Sample{X: t.inputs[:], Y: stats.Clamp(left/unit, maxCorrected), Noise: k.overlap, Date: t.date}, keep, scratch[:numInputs])
+	}
 	k.learnCorrection(t, unit, scratch)
 }
 
@@ -163,8 +192,9 @@ func (k *knot) learnScale(t *trial, err float64, scratch []float64) float64 {
 	k.logWidening = stats.Clamp(k.logWidening+k.step*(stats.Indicator(missed)-outside)-away*k.rate(returnDays), maxWidening)
 	k.longWidening += away * k.rate(anchorDays)
 	k.shift = stats.Clamp(k.shift+k.rate(s.ShiftDays)*(rank-0.5), maxShift)
-	inside := math.Abs(rank-0.5) < k.pinched(0.5+k.m.Level/4)-0.5
-	k.pinch = stats.Clamp(k.pinch+k.rate(s.ShiftDays)*(stats.Indicator(inside)-k.m.Level/2), maxPinch)
+	core := k.m.Level / 2 // The pinch makes an interval cover that holds half as much as the model's.
+	inside := math.Abs(rank-0.5) < k.pinched(0.5+core/2)-0.5
+	k.pinch = stats.Clamp(k.pinch+k.rate(s.ShiftDays)*(stats.Indicator(inside)-core), maxPinch)
 	k.errors.Add(z, 1+k.rate(s.HistogramDays))
 
 	// This is Fisher's scoring for the mean of an exponential distribution.
@@ -175,11 +205,9 @@ func (k *knot) learnScale(t *trial, err float64, scratch []float64) float64 {
 	return scale
 }
 
+// learnCorrection takes a trial whose inputs have been divided by a unit.
 func (k *knot) learnCorrection(t *trial, unit float64, scratch []float64) {
 	b, x := k.m.Backend, t.inputs[:]
-	for i := range x {
-		x[i] *= 1 / unit
-	}
 	// At a short lead a large input is the news. At a long one it is mostly an odd day, which says little of others.
 	long := float64(k.lead) / (float64(k.lead) + 2*k.m.rowsPerDay())
 	noise, correction := k.overlap*(1+k.m.settings.Leverage*long*b.Dot(x, x)), b.Dot(k.correction.Weights, x)
@@ -190,6 +218,9 @@ func (k *knot) learnCorrection(t *trial, unit float64, scratch []float64) {
 func (k *knot) serialize(c *codec.Coder) {
 	k.correction.Serialize(c)
 	k.scale.Serialize(c)
+	if k.local != nil {
+		k.local.serialize(c)
+	}
 	k.errors.Serialize(c)
 	c.Row(&k.copied)
 	for _, x := range [...]*float64{&k.usual, &k.product, &k.square, &k.logWidening, &k.longWidening, &k.shift, &k.pinch} {

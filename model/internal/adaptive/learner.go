@@ -127,7 +127,7 @@ func (l *learner) estimate(x *example, origin int64, age int) estimate {
 	if !x.complete() {
 		return estimate{mean: math.NaN()}
 	}
-	return l.m.estimate(l.versions.find(x, origin, age), x)
+	return l.m.estimate(l.versions.find(x.slot, x.date-int64(age), origin), x)
 }
 
 // remember ends the third pass over a row, after the knots have learnt from it. fresh is its estimate from the day

@@ -237,10 +237,10 @@ func (r *Origins) observe(h *grid.History, first int64, n int, issues []weather.
 
 // review is the third pass over a row: the knots learn what their origins would have forecast of it.
 func (r *Origins) review(row int64, s *lesson) {
-	profile, fresh := &r.second.profile, r.estimate(s.x, row-1, 1)
+	profile, fresh := &r.second.profile, r.consult(s.x, row-1, 1)
 	r.bases[1] = r.smoother.next(profile, s.x, fresh)
 	for i := range r.older {
-		r.bases[2+i] = r.older[i].next(profile, s.x, r.estimate(s.x, row-1, 2+i))
+		r.bases[2+i] = r.older[i].next(profile, s.x, r.consult(s.x, row-1, 2+i))
 	}
 	if grid.Finite(s.actual) && !s.x.guessed {
 		for i := range r.second.knots {

@@ -113,7 +113,7 @@ func (r *Origins) outlook(p *plan, req Request) *Outlook {
 	all := func(int) bool { return true }
 	smoother, blind := r.smoother, r.blind(p, req.Leads, all)
 	r.walk(p, p.path, req.Leads, all, func(lead int, x *example) {
-		e := r.estimate(x, p.origin, r.m.age(lead))
+		e := r.consult(x, p.origin, r.m.age(lead))
 		q := r.question(p, lead, x, smoother.next(&r.second.profile, x, e))
 		a := r.second.answer(&q)
 		if p.path.Guessed[lead-1] {

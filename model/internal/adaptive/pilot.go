@@ -12,10 +12,12 @@ import (
 
 // The pilot is a small fit that suits the priors to the data: a few slots, over the last years.
 const (
-	pilotSlots  = 4
-	pilotDays   = 2 * 365
-	pilotRounds = 2
-	minScale    = 1e-4 // of a family's priors
+	pilotSlots = 4
+	pilotDays  = 2 * 365
+	minScale   = 1e-4 // of a family's priors
+
+	// A shorter history starts further from its own priors, and has time for more rounds.
+	minRounds, maxRounds = 2, 8
 )
 
 // A pilotRow is one row of the design, with its standardised target.
@@ -169,7 +171,7 @@ func (p *pilot) gather(x []float64, row *pilotRow) []float64 {
 
 // settle takes some steps towards the fixed point, at which each family's size equals its freedom.
 func (p *pilot) settle(ctx context.Context, rows [][]pilotRow) error {
-	for range pilotRounds {
+	for range min(max(minRounds*pilotDays/max(len(rows[0]), 1), minRounds), maxRounds) {
 		e, err := p.run(ctx, rows, nil)
 		if err != nil {
 			return err

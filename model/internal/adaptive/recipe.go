@@ -51,10 +51,14 @@ type Recipe struct {
 	Settings
 }
 
-// Settings are those of the second stage. All are positive.
+// Settings are those of the second stage. All are positive, but for the priors that leave a part out.
 type Settings struct {
 	// The prior variances of the correction's weights, and the share of those that a day adds.
 	ResidualPrior, TargetPrior, CorrectionDrift float64
+	// LocalPrior is that of the local correction's weights at short leads, or zero for none.
+	LocalPrior float64
+	// The prior variance of the loan's weights, or zero for none, and the share of that which a day adds.
+	LoanPrior, LoanDrift float64
 	// Leverage is how much less a row with large inputs counts at a long lead.
 	Leverage float64
 	// MaxLeap is how many times its usual change a residual may leap and still be believed at once.
@@ -76,7 +80,8 @@ type Settings struct {
 
 func (s *Settings) fields() []*float64 {
 	return []*float64{
-		&s.ResidualPrior, &s.TargetPrior, &s.CorrectionDrift, &s.Leverage, &s.MaxLeap, &s.VoteDays, &s.VoteLean, &s.VoteWeight,
+		&s.ResidualPrior, &s.TargetPrior, &s.CorrectionDrift, &s.LocalPrior, &s.LoanPrior, &s.LoanDrift,
+		&s.Leverage, &s.MaxLeap, &s.VoteDays, &s.VoteLean, &s.VoteWeight,
 		&s.MeritDays, &s.MeritDoubt, &s.MeritRows,
 		&s.ScalePrior, &s.ScaleDrift, &s.ScaleLevelDrift, &s.HistogramDays, &s.ShiftDays,
 	}
@@ -85,8 +90,15 @@ func (s *Settings) fields() []*float64 {
 func (s *Settings) serialize(c *codec.Coder) {
 	for _, x := range s.fields() {
 		c.Float(x)
-		c.Require(*x > 0 && !math.IsInf(*x, 0), "a setting is out of range")
+		optional := x == &s.LocalPrior || x == &s.LoanPrior
+		c.Require((*x > 0 || *x == 0 && optional) && !math.IsInf(*x, 0), "a setting is out of range")
 	}
+}
+
+// frugal returns the settings without the parts that need a covariance or live weights for each slot.
+func (s Settings) frugal() Settings {
+	s.LocalPrior, s.LoanPrior = 0, 0
+	return s
 }
 
 var (
@@ -94,7 +106,7 @@ var (
 	// signatures, and as the path's shape times bounded functions of the level and the season.
 	Auto = Recipe{Name: "auto", ThreeWeeks: true, Experts: []Expert{tunedExpert(based), tunedExpert(shape)}, Settings: tunedSettings}
 	// Light has one regression, and keeps no large covariance.
-	Light = Recipe{Name: "light", Freeze: true, Experts: []Expert{tunedExpert(light)}, Settings: tunedSettings}
+	Light = Recipe{Name: "light", Freeze: true, Experts: []Expert{tunedExpert(light)}, Settings: tunedSettings.frugal()}
 )
 
 // The columns of the tuned table.

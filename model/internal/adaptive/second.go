@@ -40,7 +40,7 @@ func (s *secondStage) learn(k *knot, x *example, row int64, b base, actual float
 	q.lean()
 	s.inputs(&s.in, &q)
 	guess := s.scaleInputs(&s.scaleIn, &q, k.logSqrtLead)
-	k.learn(&trial{row: row, date: x.date, miss: actual - q.base.mean, inputs: &s.in, scaleIn: &s.scaleIn, guess: guess}, s.scratch[:])
+	k.learn(&trial{row: row, date: x.date, slot: x.slot, miss: actual - q.base.mean, inputs: &s.in, scaleIn: &s.scaleIn, guess: guess}, s.scratch[:])
 }
 
 // An answer is the second stage's forecast, standardised.
@@ -59,9 +59,9 @@ func (s *secondStage) answer(q *question) answer {
 	q.lean()
 	s.inputs(&s.in, q)
 	guess := s.scaleInputs(&s.scaleIn, q, a.lower.logSqrtLead+share*(a.upper.logSqrtLead-a.lower.logSqrtLead))
-	correction, logFactor := s.ask(a.lower)
+	correction, logFactor := s.ask(a.lower, q.x.slot)
 	if share > 0 {
-		c, f := s.ask(a.upper)
+		c, f := s.ask(a.upper, q.x.slot)
 		correction, logFactor = correction+share*(c-correction), logFactor+share*(f-logFactor)
 	}
 	a.scale = math.Exp(guess + logFactor)
@@ -74,9 +74,10 @@ func (s *secondStage) answer(q *question) answer {
 }
 
 // ask returns what a knot makes of the inputs: the correction, and the logarithm of the scale over its first guess.
-func (s *secondStage) ask(k *knot) (correction, logFactor float64) {
+func (s *secondStage) ask(k *knot, slot int) (correction, logFactor float64) {
 	b := s.m.Backend
-	return k.merit() * b.Dot(k.correction.Weights, s.in[:]), stats.Clamp(b.Dot(k.scale.Weights, s.scaleIn[:]), maxLogScale) + k.logWidening
+	correction = k.merit()*b.Dot(k.correction.Weights, s.in[:]) + k.local.correction(slot, &s.in)
+	return correction, stats.Clamp(b.Dot(k.scale.Weights, s.scaleIn[:]), maxLogScale) + k.logWidening
 }
 
 // quantile returns the value that a share p of the actuals should lie below.

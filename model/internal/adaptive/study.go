@@ -177,7 +177,7 @@ func (s *Study) Record(ctx context.Context, recipe *Recipe) (*Tape, error) {
 		for i, l := range lessons {
 			row := tapeRow{example: *l.x, lesson: l}
 			for k, lead := range t.leads {
-				row.estimates[k] = r.estimate(l.x, from+int64(i-lead), m.age(lead))
+				row.estimates[k] = r.consult(l.x, from+int64(i-lead), m.age(lead))
 			}
 			t.rows = append(t.rows, row)
 		}

@@ -29,7 +29,8 @@ type snapshot struct {
 	actual  float64
 	mean    float64 // the experts' forecast of it
 	dissent float64
-	lean    float64 // of the vote
+	lean    float64    // of the vote
+	loan    neighbours // its weights
 
 	last, second, third float64 // residuals, newest first
 	day, week           float64 // their running means
@@ -50,6 +51,7 @@ func (s *snapshot) serialize(c *codec.Coder) {
 	} {
 		c.Float(x)
 	}
+	c.Floats(s.loan[:])
 }
 
 // A lag is a row as it is seen from a day or a week later. Its values are NaN where there are none.
@@ -89,6 +91,7 @@ type trace struct {
 
 	settings *Settings
 	vote     vote
+	loan     *loan
 
 	lags      []lag      // a ring by row
 	snapshots []snapshot // likewise
@@ -107,7 +110,7 @@ type trace struct {
 func newTrace(m *Model, lead int) *trace {
 	rate := 1 / m.rowsPerDay()
 	t := &trace{
-		settings: &m.settings, day: m.Day(), week: m.week(), rate: rate, slotRate: rate * float64(m.design.Slots()),
+		settings: &m.settings, loan: newLoan(m), day: m.Day(), week: m.week(), rate: rate, slotRate: rate * float64(m.design.Slots()),
 		bySlot: make([]sizes, m.design.Slots()), snapshots: make([]snapshot, lead+1), jitter: 1, dayJitter: 1, unrest: 1,
 	}
 	t.lags = make([]lag, roundUp(int64(lead), int64(t.week))+int64(lead+2))
@@ -149,12 +152,15 @@ func (t *trace) faded(row int64) snapshot {
 
 // push takes the next row, with its actual and the experts' forecast of it, either of which may be NaN.
 func (t *trace) push(row int64, x *example, actual float64, e estimate) {
-	plain := actual - e.mean
-	e.mean += t.latest.lean * e.dissent
+	voted, lent := t.latest.lean*e.dissent, t.latest.loan.dot(&e.around)
+	e.mean += voted + lent
 	residual := actual - e.mean
 	if grid.Finite(residual) {
 		if unit := max(t.bySlot[x.slot].residual, t.overall.residual/2); unit > 0 && e.trained {
-			t.vote.add(plain/unit, e.dissent/unit, t.rate, t.settings)
+			t.vote.add((residual+voted)/unit, e.dissent/unit, t.rate, t.settings)
+			if e.around != (neighbours{}) {
+				t.loan.learn(x, &e.around, residual+lent, max(t.overall.residual, minError))
+			}
 		}
 		residual = t.observe(row, x, residual, e)
 		actual = e.mean + residual
@@ -177,7 +183,8 @@ func (t *trace) observe(row int64, x *example, raw float64, e estimate) float64 
 	t.measure(&s, usual, residual)
 
 	follow := func(mean *float64, x, memory float64) { *mean += (x - *mean) * min(t.rate/memory, 1) }
-	s.missing, s.actual, s.mean, s.dissent, s.lean = 0, e.mean+residual, e.mean, e.dissent, t.vote.lean(t.settings)
+	s.missing, s.actual, s.mean, s.dissent = 0, e.mean+residual, e.mean, e.dissent
+	s.lean, s.loan = t.vote.lean(t.settings), t.loan.weights()
 	s.last, s.second, s.third = residual, s.last, s.second
 	follow(&s.day, residual, dayMemory)
 	follow(&s.week, residual, weekMemory)
@@ -278,6 +285,7 @@ func (t *trace) serialize(c *codec.Coder) {
 	}
 	t.overall.serialize(c)
 	t.vote.serialize(c)
+	t.loan.serialize(c)
 	for _, x := range [...]*float64{&t.raw, &t.jitter, &t.dayJitter, &t.unrest, &t.shapeProduct, &t.shapeSquare} {
 		c.Float(x)
 	}

@@ -72,8 +72,11 @@ var tunedHaste = Haste{
 
 var tunedSettings = Settings{
 	ResidualPrior:   0.01,
-	TargetPrior:     0.000625,
-	CorrectionDrift: 0.001,
+	TargetPrior:     0.01,
+	CorrectionDrift: 0.00025,
+	LocalPrior:      0.02,
+	LoanPrior:       0.0025,
+	LoanDrift:       0.002,
 	Leverage:        0.01,
 	MaxLeap:         12,
 	VoteDays:        14,

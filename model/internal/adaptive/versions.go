@@ -30,6 +30,9 @@ type versions struct {
 func newVersions(m *Model, ages int) versions {
 	const extra = 2 // for the day under way, and for an hour that the clock repeats
 	v := versions{m: m, keep: ages + extra, slots: make([][]version, m.design.Slots())}
+	if m.borrows() {
+		v.keep++ // A later slot may not have been complete at the origin.
+	}
 	for slot := range v.slots {
 		v.slots[slot] = make([]version, 0, v.keep+1)
 	}
@@ -84,11 +87,11 @@ func (v *versions) rewind() {
 	}
 }
 
-// find returns the newest version for x that is so many days older than x, and was complete at the origin, or nil.
-func (v *versions) find(x *example, origin int64, age int) *version {
-	list := v.slots[x.slot]
+// find returns a slot's newest version up to a date that was complete at the origin, or nil.
+func (v *versions) find(slot int, date, origin int64) *version {
+	list := v.slots[slot]
 	for i := len(list) - 1; i >= 0; i-- {
-		if list[i].end <= origin && list[i].date <= x.date-int64(age) {
+		if list[i].end <= origin && list[i].date <= date {
 			return &list[i]
 		}
 	}
@@ -100,6 +103,8 @@ type estimate struct {
 	mean    float64 // of the experts; NaN if they have learnt nothing of the slot
 	dissent float64 // the first expert's forecast, less the mean
 	trained bool
+
+	around neighbours // the forecasts of other slots' weights, less the mean; zero unless they were consulted
 }
 
 // estimate returns a version's forecast for x. The version may be nil.

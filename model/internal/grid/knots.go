@@ -25,16 +25,29 @@ func (k Knots) Around(lead int) (lower, upper int, share float64) {
 // Stride returns the greatest number up to n that shares no factor with the rows in a day, or in a week. Rows
 // that far apart visit every time of the week alike.
 func Stride(n, day int) int {
-	for ; n > 1; n-- {
-		a, b := n, 7*day
-		for b != 0 {
-			a, b = b, a%b
-		}
-		if a == 1 {
-			return n
-		}
+	for n > 1 && !coprime(n, 7*day) {
+		n--
 	}
-	return 1
+	return max(n, 1)
+}
+
+// NearStride is Stride, but returns a number above n where that is nearer to it in ratio.
+func NearStride(n, day int) int {
+	below, above := Stride(n, day), n
+	for !coprime(above, 7*day) {
+		above++
+	}
+	if below*above < n*n {
+		return above
+	}
+	return below
+}
+
+func coprime(a, b int) bool {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a == 1
 }
 
 // Mod returns row modulo n, from 0 to n-1.

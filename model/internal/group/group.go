@@ -95,27 +95,14 @@ func (g *Group) rowsPerDay() float64 { return float64(grid.Day) / float64(g.Axis
 func (g *Group) check() error {
 	switch step := g.Axis.Step; {
 	case step < minStep || step > grid.Day:
-		return fmt.Errorf("steps of %s are not forecast by the fleet model, which takes steps from a minute to a day", formatStep(step))
+		return fmt.Errorf("steps of %s are not forecast by the fleet model, which takes steps from a minute to a day", grid.FormatStep(step))
 	case g.lead() > maxLead || g.lead() > int(maxLeadSpan/step):
 		return fmt.Errorf("the fleet model takes a delay or a horizon of at most %d days and %d steps, not %d steps of %s",
-			maxLeadSpan/grid.Day, maxLead, g.lead(), formatStep(step))
+			maxLeadSpan/grid.Day, maxLead, g.lead(), grid.FormatStep(step))
 	case g.Covariates > maxCovariates:
 		return fmt.Errorf("the fleet model takes at most %d covariates, not %d", maxCovariates, g.Covariates)
 	}
 	return nil
-}
-
-// formatStep writes a step as the flags take it.
-func formatStep(step time.Duration) string {
-	for _, unit := range [...]struct {
-		length time.Duration
-		name   string
-	}{{grid.Day, "d"}, {time.Hour, "h"}, {time.Minute, "m"}} {
-		if step%unit.length == 0 {
-			return fmt.Sprint(int64(step/unit.length), unit.name)
-		}
-	}
-	return step.String()
 }
 
 // Fit sets the group up on the covariates of the rows from first to 0, and on their forecasts, which are in order.
