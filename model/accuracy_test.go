@@ -83,6 +83,38 @@ func TestASurpriseIsBelievedAndALoneBadReadingIsNot(t *testing.T) {
 	atMost(t, "RMSE within a drop of 2500", rmseOn(t, backtest(t, s, model.Config{Delay: 1}, first), s.Target, at+2, at+12), 500)
 }
 
+func TestErrorsCarryOverByTimeOfDay(t *testing.T) {
+	const first = 200 * 24
+	s, rng := synthetic(240, time.Hour, 0), rand.New(rand.NewPCG(23, 24))
+	errs, expected := make([]float64, len(s.Target)), slices.Clone(s.Target)
+	for i := 3; i < len(errs); i++ { // Over all hours together, the earlier errors say nothing.
+		carried := 0.0
+		if hour := i % 24; hour%4 == 0 {
+			carried = (errs[i-2] - errs[i-3]) * float64(1-hour%8/2)
+		}
+		errs[i] = carried + 60*rng.NormFloat64()
+		s.Target[i], expected[i] = s.Target[i]+errs[i], expected[i]+carried
+	}
+	best := model.Score(s.Target[first:], expected[first:]).RMSE
+	r := backtest(t, s, model.Config{Delay: 1}, first)
+	atMost(t, "RMSE over the least possible", r.Scores.RMSE/best, 1.12)
+}
+
+func TestNoisySlotsBorrowFromOneAnother(t *testing.T) {
+	const first = 150 * 24
+	s, rng := synthetic(200, time.Hour, 1), rand.New(rand.NewPCG(25, 26))
+	truth := slices.Clone(s.Target)
+	for i := range s.Target {
+		s.Target[i] += 150 * rng.NormFloat64()
+	}
+	rmse := func() float64 {
+		return rmseOn(t, backtest(t, s, model.Config{Delay: 24}, first), truth, first, len(truth))
+	}
+	with := rmse()
+	defer model.WithoutLoans()()
+	atMost(t, "error over that of slots alone", with/rmse(), 0.95)
+}
+
 func TestFineStepsAreSmooth(t *testing.T) {
 	roughness := func(xs []float64) (sum float64) {
 		for i := 2; i < len(xs); i++ {
