@@ -53,3 +53,32 @@ func TestWhatIsBelieved(t *testing.T) {
 		}
 	}
 }
+
+func TestACovariateIsFlatOnlyBeyondItsOwnHabit(t *testing.T) {
+	const days, stuckFrom, stuckDays = 200, 150, 6
+	for name, at := range map[string]func(row int) float64{
+		"temperature": func(row int) float64 { return 10 * math.Sin(float64(row)/4) },
+		// It changes every four hours, but every twentieth day it rests for 30.
+		"cloud in eighths": func(row int) float64 {
+			if row%(20*perDay) < 30 {
+				return 3.5
+			}
+			return float64(row / 4 % 9)
+		},
+	} {
+		values := make([]float64, days*perDay)
+		for row := range values {
+			values[row] = at(row)
+			if day := row / perDay; day >= stuckFrom && day < stuckFrom+stuckDays {
+				values[row] = 4.5
+			}
+		}
+		h, s := &grid.History{Cols: [][]float64{grid.Missing(len(values)), values}}, New(perDay, 1)
+		s.Prime(h)
+		s.Scan(h, 0, h.End())
+		want := []Event{{Flat, 1, stuckFrom * perDay, (stuckFrom+stuckDays)*perDay - 1, 4.5}}
+		if got := s.Events(0); !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, want %v", name, got, want)
+		}
+	}
+}
