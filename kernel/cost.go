@@ -21,15 +21,17 @@ const (
 	tilePartial = 3.5 // the same, scaled and stored
 	chainTile   = 1.5 // the factor for a chain's small tiles
 	levelCall   = 110 // starting the scan of a level, or a walk
+	flatCall    = 350 // the increments of a flat walk, and copying its lowest levels
 	flatStore   = 2.5 // a vector of the result
 
-	walkSum      = 1.6     // a multiply-add in a walk
-	walkLetter   = 4       // transposing a letter of an increment
-	walkWord     = 10      // visiting, clearing and transposing a word
-	lyndonWord   = 20      // the same, and recovering it
-	lyndonShare  = 1.6     // over the order, the share of the work that Lyndon words take
-	walkCacheLen = 1 << 15 // words from which a walk's tensor leaves the cache
-	productTerm  = 3       // a vector's term of a product
+	walkSum          = 1.6     // a multiply-add in a walk
+	walkLetter       = 4       // transposing a letter of an increment
+	walkWord         = 10      // visiting, clearing and transposing a word
+	lyndonWord       = 20      // the same, and recovering it
+	lyndonShare      = 1.6     // over the order, the share of the work that Lyndon words take
+	firstLetterShare = 0.6     // the share that firstLetterCut leaves
+	walkCacheLen     = 1 << 15 // words from which a walk's tensor leaves the cache
+	productTerm      = 3       // a vector's term of a product
 )
 
 func (p *Paths[F]) estimate() pathCosts {
@@ -40,14 +42,18 @@ func (p *Paths[F]) estimate() pathCosts {
 		horner += float64(n)
 	}
 	letters, uncached := walkLetter*float64(plan.dim), 1+size/walkCacheLen
+	kept := min(lyndonShare/order, 1)
+	if plan.order > maxLyndonOrder && plan.dim > 1 {
+		kept = firstLetterShare
+	}
 	c := pathCosts{
 		flat:    cost{fixed: math.Inf(1)},
 		walk:    cost{walkSum*horner + letters, 3*levelCall + walkWord*size*uncached},
-		subset:  cost{walkSum*horner*min(lyndonShare/order, 1) + letters, 3*levelCall + lyndonWord*size*uncached},
+		subset:  cost{walkSum*horner*kept + letters, 3*levelCall + lyndonWord*size*uncached},
 		product: levelCall + productTerm*order*size/width,
 	}
 	if p.flat != nil {
-		c.flat = cost{p.flat.stepCost(), levelCall*order + flatStore*size/width}
+		c.flat = cost{p.flat.stepCost(), flatCall + levelCall*order + flatStore*size/width}
 	}
 	return c
 }
@@ -113,8 +119,8 @@ func (p *Paths[F]) choose(paths, segments int) method {
 // The longest tensors that are worth running in lanes, whose state is a vector's
 // width times as large: with a suffixPlan, and with no code for the dimension.
 const (
-	maxSuffixLanesLen = 1600
-	maxPlainLanesLen  = 256
+	maxSuffixLanesBytes = 128_000
+	maxPlainLanesLen    = 256
 	// Above this order, in dimension 2, the words of an extension on the left are so
 	// large a power of two apart that they evict each other from the cache.
 	maxSuffixLanesOrder = 8
@@ -129,7 +135,7 @@ func WindowMethod[F Float](b Backend, dim, order int, offerBlock bool) (block bo
 	_, flat := set.flat[shape{dim, order}]
 	_, letters := set.suffixCodeFor(dim, order)
 	switch {
-	case straight || letters > 0 && size <= maxSuffixLanesLen && order <= maxSuffixLanesOrder:
+	case straight || letters > 0 && size*set.vectorBytes() <= maxSuffixLanesBytes && order <= maxSuffixLanesOrder:
 		return false, set.width
 	case offerBlock && !flat && set.canBlock(dim, order):
 		return true, 1

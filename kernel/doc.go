@@ -2,7 +2,13 @@
 // is built on, one set per back end, and the choice among them.
 //
 // Most programs need only [Backend], to force an instruction set for one
-// instance, and otherwise use packages tensor and sliding.
+// instance, and otherwise use packages tensor and sliding. The other types
+// are the methods of those two:
+//
+//   - [PlanOf] multiplies and extends tensors, or the words of a [Vocabulary];
+//   - [Paths] and [Walk] take whole paths, and [Adjoint] their gradients;
+//   - [Block] takes the windows of a series, and [Slider] those of a stream;
+//   - [Goursat] solves signature kernels.
 //
 // # Layouts
 //

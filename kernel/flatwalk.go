@@ -39,19 +39,33 @@ const (
 	flatSteps      = 96      // in a block, which share the cost of touching the coefficients
 	flatRunVectors = 8       // enough for sequential stores, and few enough for the cache
 	maxRootBuffer  = 1 << 20 // elements in a block of the roots' partial products
+
+	// A short path spends its time storing the result, and has few partial products to keep
+	// in the cache. So its runs are long enough for the CPU to prefetch them.
+	shortSteps, shortRunVectors = 16, 128
 )
 
-func newFlatWalk[F Float](set *kernelSet[F], dim, order int) *flatWalk[F] {
-	t := newTiling(set, dim, order)
-	w := &flatWalk[F]{roots: 1, runLen: flatRunVectors * set.width}
+// newFlatWalk returns a walk for paths of any length, or one that is quicker for
+// those of up to shortSteps segments.
+func newFlatWalk[F Float](set *kernelSet[F], dim, order int, short bool) *flatWalk[F] {
+	t, crown := newTiling(set, dim, order), set.crowns[shape{dim, 2}]
+	w, steps := &flatWalk[F]{roots: 1, runLen: flatRunVectors * set.width}, flatSteps
+	if short {
+		// The levels that go straight to the result stay above the roots.
+		highestRoots := order - 1
+		if crown != nil && t.words(order-2) >= w.runLen {
+			highestRoots--
+		}
+		w.runLen, steps = max(min(shortRunVectors*set.width, t.words(highestRoots)), set.width), shortSteps
+	}
 	for w.roots < order && t.words(w.roots) < w.runLen {
 		w.roots++
 	}
-	w.block = max(min(flatSteps, maxRootBuffer/t.words(w.roots)), 1)
+	w.block = max(min(steps, maxRootBuffer/t.words(w.roots)), 1)
 	w.chain = t.newChain(true, t.newIncrements(w.block), t.newPartials(w.roots, w.block), 0)
 	w.increments, w.lower = t.newIncrementer(w.block, 0), AllocOf[F](t.padded[w.roots+1])
 	w.top = order
-	if crown := set.crowns[shape{dim, 2}]; crown != nil && w.roots <= order-2 {
+	if crown != nil && w.roots <= order-2 {
 		w.crown, w.top = crown, order-2
 	}
 	w.branches = append(w.branches, w.partials...)

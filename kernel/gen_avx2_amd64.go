@@ -12,6 +12,7 @@ var avx2Set = kernelSet[float64]{
 	addScaled:     avx2AddScaled,
 	place:         avx2Place,
 	copyUncached:  avx2CopyUncached,
+	fence:         avx2Fence,
 	tick:          avx2Tick,
 	transpose:     avx2Transpose,
 	transposeDiff: avx2TransposeDiff,
@@ -42,7 +43,8 @@ var avx2Set = kernelSet[float64]{
 	sweep:         avx2Sweep,
 	scanBroadcast: [][2]scanFunc[float64]{{avx2ScanBroadcast1x2, avx2ScanBroadcast1x2}, {avx2ScanBroadcast2x2, avx2ScanBroadcast2x2}, {avx2ScanBroadcast3x2, avx2ScanBroadcast3x2}, {avx2ScanBroadcast4x2, avx2ScanBroadcast4x2}, {avx2ScanBroadcast5x2, avx2ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{avx2ScanPermuted1x2, avx2ScanPermuted1x2}, {avx2ScanPermuted2x2, avx2ScanPermuted2x2}, {avx2ScanPermuted3x2, avx2ScanPermuted3x2}},
-	product:       [][2]productFunc[float64]{{avx2Product1x2, avx2Product1x2}, {avx2Product2x2, avx2Product2x2}, {avx2Product3x2, avx2Product3x2}},
+	runningRows:   3,
+	product:       [][2]productFunc[float64]{{avx2Product1x2, avx2Product1x2}, {avx2Product2x2, avx2Product2x2}, {avx2Product3x2, avx2Product3x2}, {avx2Product4x2, avx2Product4x2}, {avx2Product5x2, avx2Product5x2}},
 	crowns: map[shape]crownFunc[float64]{
 		{2, 2}: avx2CrownD2,
 		{3, 2}: avx2CrownD3,
@@ -64,6 +66,9 @@ var avx2Set = kernelSet[float64]{
 	suffixes: map[shape]suffixCode[float64]{
 		{2, 4}: {avx2SuffixExtendD2, avx2SuffixProductD2},
 		{3, 3}: {avx2SuffixExtendD3, avx2SuffixProductD3},
+		{4, 2}: {avx2SuffixExtendD4, avx2SuffixProductD4},
+		{5, 2}: {avx2SuffixExtendD5, avx2SuffixProductD5},
+		{6, 2}: {avx2SuffixExtendD6, avx2SuffixProductD6},
 	},
 	flat: map[shape]flatCode[float64]{
 		{2, 2}: {avx2FlatMulD2N2, avx2FlatRightD2N2, avx2FlatLeftD2N2},
@@ -107,6 +112,11 @@ func avx2Place(dst *float64, src *float64, p *placement, steps int, dstNext int,
 //
 //go:noescape
 func avx2CopyUncached(dst *float64, src *float64, vectors int)
+
+// avx2Fence orders stores past the caches before later ones.
+//
+//go:noescape
+func avx2Fence()
 
 // avx2Tick writes, for each step, a vector of ticks and then a vector of differences for each channel.
 //
@@ -408,6 +418,16 @@ func avx2Product2x2(op *productOp, x *float64, y *float64, first *float64, secon
 //go:noescape
 func avx2Product3x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
 
+// avx2Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
+//
+//go:noescape
+func avx2Product4x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+
+// avx2Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
+//
+//go:noescape
+func avx2Product5x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+
 // avx2CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //
 //go:noescape
@@ -597,6 +617,36 @@ func avx2SuffixExtendD3(dst *float64, src *float64, z *float64, scratch *float64
 //
 //go:noescape
 func avx2SuffixProductD3(dst *float64, x *float64, y *float64, table *uint32, stride int)
+
+// avx2SuffixExtendD4 extends lanes by a segment, on the side that the table says, at dimension 4 and any order from 2; see suffixPlan.
+//
+//go:noescape
+func avx2SuffixExtendD4(dst *float64, src *float64, z *float64, scratch *float64, spill *float64, table *uint32, scales *float64, order int)
+
+// avx2SuffixProductD4 writes each lane of x ⊗ y to a row of dst, at dimension 4 and any order from 2; see suffixPlan.
+//
+//go:noescape
+func avx2SuffixProductD4(dst *float64, x *float64, y *float64, table *uint32, stride int)
+
+// avx2SuffixExtendD5 extends lanes by a segment, on the side that the table says, at dimension 5 and any order from 2; see suffixPlan.
+//
+//go:noescape
+func avx2SuffixExtendD5(dst *float64, src *float64, z *float64, scratch *float64, spill *float64, table *uint32, scales *float64, order int)
+
+// avx2SuffixProductD5 writes each lane of x ⊗ y to a row of dst, at dimension 5 and any order from 2; see suffixPlan.
+//
+//go:noescape
+func avx2SuffixProductD5(dst *float64, x *float64, y *float64, table *uint32, stride int)
+
+// avx2SuffixExtendD6 extends lanes by a segment, on the side that the table says, at dimension 6 and any order from 2; see suffixPlan.
+//
+//go:noescape
+func avx2SuffixExtendD6(dst *float64, src *float64, z *float64, scratch *float64, spill *float64, table *uint32, scales *float64, order int)
+
+// avx2SuffixProductD6 writes each lane of x ⊗ y to a row of dst, at dimension 6 and any order from 2; see suffixPlan.
+//
+//go:noescape
+func avx2SuffixProductD6(dst *float64, x *float64, y *float64, table *uint32, stride int)
 
 // avx2FlatMulD2N2 sets dst to x ⊗ y, at dimension 2 and order 2.
 //

@@ -136,6 +136,11 @@ loop1:
 	ADDQ $32, AX
 	DECQ CX
 	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2Fence orders stores past the caches before later ones.
+TEXT ·avx2Fence(SB), NOSPLIT, $0-0
 	SFENCE
 	VZEROUPPER
 	RET

@@ -12,6 +12,7 @@ var avx2F32Set = kernelSet[float32]{
 	addScaled:     avx2F32AddScaled,
 	place:         avx2F32Place,
 	copyUncached:  avx2F32CopyUncached,
+	fence:         avx2F32Fence,
 	tick:          avx2F32Tick,
 	transpose:     avx2F32Transpose,
 	transposeDiff: avx2F32TransposeDiff,
@@ -28,7 +29,8 @@ var avx2F32Set = kernelSet[float32]{
 	addOuter:      avx2F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx2F32ScanBroadcast1x2, avx2F32ScanBroadcast1x2}, {avx2F32ScanBroadcast2x2, avx2F32ScanBroadcast2x2}, {avx2F32ScanBroadcast3x2, avx2F32ScanBroadcast3x2}, {avx2F32ScanBroadcast4x2, avx2F32ScanBroadcast4x2}, {avx2F32ScanBroadcast5x2, avx2F32ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float32]{{avx2F32ScanPermuted1x2, avx2F32ScanPermuted1x2}, {avx2F32ScanPermuted2x2, avx2F32ScanPermuted2x2}, {avx2F32ScanPermuted3x2, avx2F32ScanPermuted3x2}},
-	product:       [][2]productFunc[float32]{{avx2F32Product1x2, avx2F32Product1x2}, {avx2F32Product2x2, avx2F32Product2x2}, {avx2F32Product3x2, avx2F32Product3x2}},
+	runningRows:   3,
+	product:       [][2]productFunc[float32]{{avx2F32Product1x2, avx2F32Product1x2}, {avx2F32Product2x2, avx2F32Product2x2}, {avx2F32Product3x2, avx2F32Product3x2}, {avx2F32Product4x2, avx2F32Product4x2}, {avx2F32Product5x2, avx2F32Product5x2}},
 	crowns: map[shape]crownFunc[float32]{
 		{2, 2}: avx2F32CrownD2,
 		{3, 2}: avx2F32CrownD3,
@@ -61,6 +63,11 @@ func avx2F32Place(dst *float32, src *float32, p *placement, steps int, dstNext i
 //
 //go:noescape
 func avx2F32CopyUncached(dst *float32, src *float32, vectors int)
+
+// avx2F32Fence orders stores past the caches before later ones.
+//
+//go:noescape
+func avx2F32Fence()
 
 // avx2F32Tick writes, for each step, a vector of ticks and then a vector of differences for each channel.
 //
@@ -241,6 +248,16 @@ func avx2F32Product2x2(op *productOp, x *float32, y *float32, first *float32, se
 //
 //go:noescape
 func avx2F32Product3x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
+
+// avx2F32Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
+//
+//go:noescape
+func avx2F32Product4x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
+
+// avx2F32Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
+//
+//go:noescape
+func avx2F32Product5x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
 
 // avx2F32CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //

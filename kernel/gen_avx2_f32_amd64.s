@@ -214,6 +214,11 @@ loop1:
 	ADDQ $32, AX
 	DECQ CX
 	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2F32Fence orders stores past the caches before later ones.
+TEXT ·avx2F32Fence(SB), NOSPLIT, $0-0
 	SFENCE
 	VZEROUPPER
 	RET

@@ -25,24 +25,41 @@ loop1:
 	VXORPD Y1, Y1, Y1
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y2
+	VMOVUPD (R9)(R10*1), Y3
+	MOVQ R8, SI
+	VBROADCASTSD (SI), Y4
+	VFMADD231PD Y2, Y4, Y0
+	VFMADD231PD Y3, Y4, Y1
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y6
 	VMOVUPD (R9), Y2
@@ -60,8 +77,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y2
@@ -73,36 +90,15 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y2
-	VMOVUPD (R9)(R10*1), Y3
-	MOVQ R8, SI
-	VBROADCASTSD (SI), Y4
-	VFMADD231PD Y2, Y4, Y0
-	VFMADD231PD Y3, Y4, Y1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -138,27 +134,48 @@ loop1:
 	VXORPD Y3, Y3, Y3
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y4
+	VMOVUPD (R9)(R10*1), Y5
+	MOVQ R8, SI
+	VBROADCASTSD (SI), Y6
+	VFMADD231PD Y4, Y6, Y0
+	VFMADD231PD Y5, Y6, Y1
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y6
+	VFMADD231PD Y4, Y6, Y2
+	VFMADD231PD Y5, Y6, Y3
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
 	ADDQ scanOp_row(AX), SI
 	VADDPD (SI), Y2, Y2
 	VADDPD (SI)(DX*1), Y3, Y3
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y8
 	VMOVUPD (R9), Y4
@@ -186,8 +203,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y4
@@ -203,7 +220,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
@@ -211,38 +228,10 @@ skip8:
 	VMOVUPD Y2, (SI)
 	VMOVUPD Y3, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y4
-	VMOVUPD (R9)(R10*1), Y5
-	MOVQ R8, SI
-	VBROADCASTSD (SI), Y6
-	VFMADD231PD Y4, Y6, Y0
-	VFMADD231PD Y5, Y6, Y1
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y6
-	VFMADD231PD Y4, Y6, Y2
-	VFMADD231PD Y5, Y6, Y3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y2, Y2
-	VADDPD (SI)(DX*1), Y3, Y3
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -283,9 +272,32 @@ loop1:
 	VXORPD Y5, Y5, Y5
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y6
+	VMOVUPD (R9)(R10*1), Y7
+	MOVQ R8, SI
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD Y6, Y8, Y0
+	VFMADD231PD Y7, Y8, Y1
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD Y6, Y8, Y2
+	VFMADD231PD Y7, Y8, Y3
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD Y6, Y8, Y4
+	VFMADD231PD Y7, Y8, Y5
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
@@ -295,18 +307,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPD (SI), Y4, Y4
 	VADDPD (SI)(DX*1), Y5, Y5
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y10
 	VMOVUPD (R9), Y6
@@ -344,8 +358,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y6
@@ -365,7 +379,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
@@ -376,45 +390,10 @@ skip8:
 	VMOVUPD Y4, (SI)
 	VMOVUPD Y5, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y6
-	VMOVUPD (R9)(R10*1), Y7
-	MOVQ R8, SI
-	VBROADCASTSD (SI), Y8
-	VFMADD231PD Y6, Y8, Y0
-	VFMADD231PD Y7, Y8, Y1
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y8
-	VFMADD231PD Y6, Y8, Y2
-	VFMADD231PD Y7, Y8, Y3
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y8
-	VFMADD231PD Y6, Y8, Y4
-	VFMADD231PD Y7, Y8, Y5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y2, Y2
-	VADDPD (SI)(DX*1), Y3, Y3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y4, Y4
-	VADDPD (SI)(DX*1), Y5, Y5
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -460,9 +439,36 @@ loop1:
 	VXORPD Y7, Y7, Y7
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y8
+	VMOVUPD (R9)(R10*1), Y9
+	MOVQ R8, SI
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD Y8, Y10, Y0
+	VFMADD231PD Y9, Y10, Y1
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD Y8, Y10, Y2
+	VFMADD231PD Y9, Y10, Y3
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD Y8, Y10, Y4
+	VFMADD231PD Y9, Y10, Y5
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD Y8, Y10, Y6
+	VFMADD231PD Y9, Y10, Y7
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
@@ -475,18 +481,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPD (SI), Y6, Y6
 	VADDPD (SI)(DX*1), Y7, Y7
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y12
 	VMOVUPD (R9), Y8
@@ -534,8 +542,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y8
@@ -559,7 +567,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
@@ -573,52 +581,10 @@ skip8:
 	VMOVUPD Y6, (SI)
 	VMOVUPD Y7, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y8
-	VMOVUPD (R9)(R10*1), Y9
-	MOVQ R8, SI
-	VBROADCASTSD (SI), Y10
-	VFMADD231PD Y8, Y10, Y0
-	VFMADD231PD Y9, Y10, Y1
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y10
-	VFMADD231PD Y8, Y10, Y2
-	VFMADD231PD Y9, Y10, Y3
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y10
-	VFMADD231PD Y8, Y10, Y4
-	VFMADD231PD Y9, Y10, Y5
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y10
-	VFMADD231PD Y8, Y10, Y6
-	VFMADD231PD Y9, Y10, Y7
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y2, Y2
-	VADDPD (SI)(DX*1), Y3, Y3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y4, Y4
-	VADDPD (SI)(DX*1), Y5, Y5
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y6, Y6
-	VADDPD (SI)(DX*1), Y7, Y7
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -669,9 +635,40 @@ loop1:
 	VXORPD Y9, Y9, Y9
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y10
+	VMOVUPD (R9)(R10*1), Y11
+	MOVQ R8, SI
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD Y10, Y12, Y0
+	VFMADD231PD Y11, Y12, Y1
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD Y10, Y12, Y2
+	VFMADD231PD Y11, Y12, Y3
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD Y10, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD Y10, Y12, Y6
+	VFMADD231PD Y11, Y12, Y7
+	ADDQ CX, SI
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD Y10, Y12, Y8
+	VFMADD231PD Y11, Y12, Y9
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
@@ -687,18 +684,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPD (SI), Y8, Y8
 	VADDPD (SI)(DX*1), Y9, Y9
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y14
 	VMOVUPD (R9), Y10
@@ -756,8 +755,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y10
@@ -785,7 +784,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
@@ -802,59 +801,10 @@ skip8:
 	VMOVUPD Y8, (SI)
 	VMOVUPD Y9, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y10
-	VMOVUPD (R9)(R10*1), Y11
-	MOVQ R8, SI
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD Y10, Y12, Y0
-	VFMADD231PD Y11, Y12, Y1
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD Y10, Y12, Y2
-	VFMADD231PD Y11, Y12, Y3
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD Y10, Y12, Y4
-	VFMADD231PD Y11, Y12, Y5
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD Y10, Y12, Y6
-	VFMADD231PD Y11, Y12, Y7
-	ADDQ CX, SI
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD Y10, Y12, Y8
-	VFMADD231PD Y11, Y12, Y9
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y2, Y2
-	VADDPD (SI)(DX*1), Y3, Y3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y4, Y4
-	VADDPD (SI)(DX*1), Y5, Y5
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y6, Y6
-	VADDPD (SI)(DX*1), Y7, Y7
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y8, Y8
-	VADDPD (SI)(DX*1), Y9, Y9
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -904,24 +854,43 @@ loop1:
 	VXORPD Y1, Y1, Y1
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y2
+	VMOVUPD (R9)(R10*1), Y3
+	MOVQ R8, SI
+	VMOVUPD (SI), Y4
+	VPERMPS Y4, Y7, Y9
+	VFMADD231PD Y2, Y9, Y0
+	VPERMPS Y4, Y8, Y9
+	VFMADD231PD Y3, Y9, Y1
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y6
 	VMOVUPD (R9), Y2
@@ -940,8 +909,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y2
@@ -955,38 +924,15 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y2
-	VMOVUPD (R9)(R10*1), Y3
-	MOVQ R8, SI
-	VMOVUPD (SI), Y4
-	VPERMPS Y4, Y7, Y9
-	VFMADD231PD Y2, Y9, Y0
-	VPERMPS Y4, Y8, Y9
-	VFMADD231PD Y3, Y9, Y1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1026,27 +972,52 @@ loop1:
 	VXORPD Y3, Y3, Y3
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y4
+	VMOVUPD (R9)(R10*1), Y5
+	MOVQ R8, SI
+	VMOVUPD (SI), Y6
+	VPERMPS Y6, Y9, Y11
+	VFMADD231PD Y4, Y11, Y0
+	VPERMPS Y6, Y10, Y11
+	VFMADD231PD Y5, Y11, Y1
+	ADDQ CX, SI
+	VMOVUPD (SI), Y6
+	VPERMPS Y6, Y9, Y11
+	VFMADD231PD Y4, Y11, Y2
+	VPERMPS Y6, Y10, Y11
+	VFMADD231PD Y5, Y11, Y3
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
 	ADDQ scanOp_row(AX), SI
 	VADDPD (SI), Y2, Y2
 	VADDPD (SI)(DX*1), Y3, Y3
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y8
 	VMOVUPD (R9), Y4
@@ -1076,8 +1047,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y4
@@ -1097,7 +1068,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
@@ -1105,42 +1076,10 @@ skip8:
 	VMOVUPD Y2, (SI)
 	VMOVUPD Y3, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y4
-	VMOVUPD (R9)(R10*1), Y5
-	MOVQ R8, SI
-	VMOVUPD (SI), Y6
-	VPERMPS Y6, Y9, Y11
-	VFMADD231PD Y4, Y11, Y0
-	VPERMPS Y6, Y10, Y11
-	VFMADD231PD Y5, Y11, Y1
-	ADDQ CX, SI
-	VMOVUPD (SI), Y6
-	VPERMPS Y6, Y9, Y11
-	VFMADD231PD Y4, Y11, Y2
-	VPERMPS Y6, Y10, Y11
-	VFMADD231PD Y5, Y11, Y3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y2, Y2
-	VADDPD (SI)(DX*1), Y3, Y3
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1185,9 +1124,38 @@ loop1:
 	VXORPD Y5, Y5, Y5
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPD (R9), Y6
+	VMOVUPD (R9)(R10*1), Y7
+	MOVQ R8, SI
+	VMOVUPD (SI), Y8
+	VPERMPS Y8, Y11, Y13
+	VFMADD231PD Y6, Y13, Y0
+	VPERMPS Y8, Y12, Y13
+	VFMADD231PD Y7, Y13, Y1
+	ADDQ CX, SI
+	VMOVUPD (SI), Y8
+	VPERMPS Y8, Y11, Y13
+	VFMADD231PD Y6, Y13, Y2
+	VPERMPS Y8, Y12, Y13
+	VFMADD231PD Y7, Y13, Y3
+	ADDQ CX, SI
+	VMOVUPD (SI), Y8
+	VPERMPS Y8, Y11, Y13
+	VFMADD231PD Y6, Y13, Y4
+	VPERMPS Y8, Y12, Y13
+	VFMADD231PD Y7, Y13, Y5
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPD (SI), Y0, Y0
 	VADDPD (SI)(DX*1), Y1, Y1
@@ -1197,18 +1165,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPD (SI), Y4, Y4
 	VADDPD (SI)(DX*1), Y5, Y5
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $8
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSD (SI)(R13*1), Y10
 	VMOVUPD (R9), Y6
@@ -1249,8 +1219,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-8, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPD (R9), Y6
@@ -1276,7 +1246,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y1, (SI)(DX*1)
@@ -1287,51 +1257,10 @@ skip8:
 	VMOVUPD Y4, (SI)
 	VMOVUPD Y5, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPD (R9), Y6
-	VMOVUPD (R9)(R10*1), Y7
-	MOVQ R8, SI
-	VMOVUPD (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PD Y6, Y13, Y0
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PD Y7, Y13, Y1
-	ADDQ CX, SI
-	VMOVUPD (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PD Y6, Y13, Y2
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PD Y7, Y13, Y3
-	ADDQ CX, SI
-	VMOVUPD (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PD Y6, Y13, Y4
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PD Y7, Y13, Y5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Y0, Y0
-	VADDPD (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y2, Y2
-	VADDPD (SI)(DX*1), Y3, Y3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Y4, Y4
-	VADDPD (SI)(DX*1), Y5, Y5
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1358,7 +1287,7 @@ TEXT ·avx2Product1x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -1374,16 +1303,16 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPD (DX), Y2
 	VMOVUPD (DX)(CX*1), Y3
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPD (DX), Y5
@@ -1394,9 +1323,7 @@ loop5:
 	VFMADD231PD Y5, Y4, Y2
 	VFMADD231PD Y6, Y4, Y3
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPD (DX), Y2, Y0
 	VADDPD (DX)(CX*1), Y3, Y1
@@ -1446,25 +1373,19 @@ skip8:
 	MOVQ R14, DX
 	VMOVUPD Y0, (DX)
 	VMOVUPD Y1, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPD (DX), Y2
-	VMOVUPD (DX)(CX*1), Y3
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -1475,7 +1396,7 @@ TEXT ·avx2Product2x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -1491,37 +1412,33 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPD (DX), Y4
 	VMOVUPD (DX)(CX*1), Y5
 	ADDQ productOp_row(AX), DX
 	VMOVUPD (DX), Y6
 	VMOVUPD (DX)(CX*1), Y7
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPD (DX), Y9
 	VMOVUPD (DX)(CX*1), Y10
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSD (DX), Y8
 	VFMADD231PD Y9, Y8, Y4
 	VFMADD231PD Y10, Y8, Y5
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Y8
+	VBROADCASTSD 8(DX), Y8
 	VFMADD231PD Y9, Y8, Y6
 	VFMADD231PD Y10, Y8, Y7
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPD (DX), Y4, Y0
 	VADDPD (DX)(CX*1), Y5, Y1
@@ -1589,28 +1506,19 @@ skip8:
 	ADDQ productOp_row(AX), DX
 	VMOVUPD Y2, (DX)
 	VMOVUPD Y3, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPD (DX), Y4
-	VMOVUPD (DX)(CX*1), Y5
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Y6
-	VMOVUPD (DX)(CX*1), Y7
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -1621,7 +1529,7 @@ TEXT ·avx2Product3x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -1637,6 +1545,7 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPD (DX), Y6
 	VMOVUPD (DX)(CX*1), Y7
@@ -1646,35 +1555,29 @@ tile1:
 	ADDQ productOp_row(AX), DX
 	VMOVUPD (DX), Y10
 	VMOVUPD (DX)(CX*1), Y11
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPD (DX), Y13
 	VMOVUPD (DX)(CX*1), Y14
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSD (DX), Y12
 	VFMADD231PD Y13, Y12, Y6
 	VFMADD231PD Y14, Y12, Y7
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Y12
+	VBROADCASTSD 8(DX), Y12
 	VFMADD231PD Y13, Y12, Y8
 	VFMADD231PD Y14, Y12, Y9
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Y12
+	VBROADCASTSD 16(DX), Y12
 	VFMADD231PD Y13, Y12, Y10
 	VFMADD231PD Y14, Y12, Y11
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPD (DX), Y6, Y0
 	VADDPD (DX)(CX*1), Y7, Y1
@@ -1725,16 +1628,13 @@ loop9:
 	MOVL (BX), DX
 	ADDQ R10, DX
 	MOVL 4(BX), R8
-	VMOVUPD (DX), Y12
-	VPERMPS Y12, Y14, Y12
+	VPERMPS (DX), Y14, Y12
 	VFMADD231PD Y13, Y12, Y0
 	ADDQ R8, DX
-	VMOVUPD (DX), Y12
-	VPERMPS Y12, Y14, Y12
+	VPERMPS (DX), Y14, Y12
 	VFMADD231PD Y13, Y12, Y2
 	ADDQ R8, DX
-	VMOVUPD (DX), Y12
-	VPERMPS Y12, Y14, Y12
+	VPERMPS (DX), Y14, Y12
 	VFMADD231PD Y13, Y12, Y4
 	MOVQ repeated+56(FP), R8
 	ADDQ R11, R8
@@ -1746,16 +1646,13 @@ loop9:
 	MOVL (BX), DX
 	ADDQ R10, DX
 	MOVL 4(BX), R8
-	VMOVUPD (DX), Y12
-	VPERMPS Y12, Y14, Y12
+	VPERMPS (DX), Y14, Y12
 	VFMADD231PD Y13, Y12, Y1
 	ADDQ R8, DX
-	VMOVUPD (DX), Y12
-	VPERMPS Y12, Y14, Y12
+	VPERMPS (DX), Y14, Y12
 	VFMADD231PD Y13, Y12, Y3
 	ADDQ R8, DX
-	VMOVUPD (DX), Y12
-	VPERMPS Y12, Y14, Y12
+	VPERMPS (DX), Y14, Y12
 	VFMADD231PD Y13, Y12, Y5
 	ADDQ $20, BX
 	DECQ DI
@@ -1770,31 +1667,344 @@ skip8:
 	ADDQ productOp_row(AX), DX
 	VMOVUPD Y4, (DX)
 	VMOVUPD Y5, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
+	JMP load2
+skip4:
+	VZEROUPPER
+	RET
+
+// avx2Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
+TEXT ·avx2Product4x2(SB), NOSPLIT, $0-64
+	MOVQ op+0(FP), AX
+	MOVQ productOp_table(AX), BX
+tile1:
+	MOVL (BX), DI
+	CMPQ DI, $1
+	JLT skip4
+	MOVQ dst+40(FP), R14
+	MOVL 4(BX), DI
+	ADDQ DI, R14
+	MOVQ second+32(FP), R13
+	MOVL 4(BX), DI
+	ADDQ DI, R13
+	MOVQ first+24(FP), R12
+	MOVL 8(BX), DI
+	ADDQ DI, R12
+	MOVL 12(BX), CX
+	ADDQ $16, BX
+	MOVQ BX, SI
+	MOVQ x+8(FP), R10
+	MOVQ y+16(FP), R11
+	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
+	VMOVUPD (DX), Y0
+	VMOVUPD (DX)(CX*1), Y1
+	ADDQ productOp_row(AX), DX
+	VMOVUPD (DX), Y2
+	VMOVUPD (DX)(CX*1), Y3
+	ADDQ productOp_row(AX), DX
+	VMOVUPD (DX), Y4
+	VMOVUPD (DX)(CX*1), Y5
+	ADDQ productOp_row(AX), DX
+	VMOVUPD (DX), Y6
+	VMOVUPD (DX)(CX*1), Y7
+step3:
+	MOVQ SI, BX
+	MOVQ R12, DX
+	VADDPD (DX), Y0, Y0
+	VADDPD (DX)(CX*1), Y1, Y1
+	ADDQ productOp_firstRow(AX), DX
+	VADDPD (DX), Y2, Y2
+	VADDPD (DX)(CX*1), Y3, Y3
+	ADDQ productOp_firstRow(AX), DX
+	VADDPD (DX), Y4, Y4
+	VADDPD (DX)(CX*1), Y5, Y5
+	ADDQ productOp_firstRow(AX), DX
+	VADDPD (DX), Y6, Y6
+	VADDPD (DX)(CX*1), Y7, Y7
+	MOVQ productOp_broadcast(AX), DI
+	CMPQ DI, $1
+	JLT skip5
+loop6:
+	MOVL 8(BX), DX
+	ADDQ R11, DX
+	VMOVUPD (DX), Y9
+	VMOVUPD (DX)(CX*1), Y10
+	MOVL (BX), DX
+	ADDQ R10, DX
+	MOVL 4(BX), R8
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD Y9, Y8, Y0
+	VFMADD231PD Y10, Y8, Y1
+	ADDQ R8, DX
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD Y9, Y8, Y2
+	VFMADD231PD Y10, Y8, Y3
+	ADDQ R8, DX
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD Y9, Y8, Y4
+	VFMADD231PD Y10, Y8, Y5
+	ADDQ R8, DX
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD Y9, Y8, Y6
+	VFMADD231PD Y10, Y8, Y7
+	ADDQ $12, BX
+	DECQ DI
+	JNZ loop6
+skip5:
+	MOVQ productOp_permuted(AX), DI
+	CMPQ DI, $1
+	JLT skip7
+loop8:
+	// a permuted term
+	MOVQ repeated+56(FP), R8
+	ADDQ R11, R8
+	MOVL 8(BX), DX
+	VMOVUPD (R8)(DX*1), Y10
+	MOVL 12(BX), DX
+	VMOVUPD (R8)(DX*1), Y11
+	MOVL 16(BX), DX
+	ADDQ productOp_indexes(AX), DX
+	VMOVUPD (DX), Y12
+	VMOVUPD 64(DX), Y13
+	MOVL (BX), DX
+	ADDQ R10, DX
+	MOVL 4(BX), R8
+	VMOVUPD (DX), Y9
+	VPERMPS Y9, Y12, Y8
+	VFMADD231PD Y10, Y8, Y0
+	VPERMPS Y9, Y13, Y8
+	VFMADD231PD Y11, Y8, Y1
+	ADDQ R8, DX
+	VMOVUPD (DX), Y9
+	VPERMPS Y9, Y12, Y8
+	VFMADD231PD Y10, Y8, Y2
+	VPERMPS Y9, Y13, Y8
+	VFMADD231PD Y11, Y8, Y3
+	ADDQ R8, DX
+	VMOVUPD (DX), Y9
+	VPERMPS Y9, Y12, Y8
+	VFMADD231PD Y10, Y8, Y4
+	VPERMPS Y9, Y13, Y8
+	VFMADD231PD Y11, Y8, Y5
+	ADDQ R8, DX
+	VMOVUPD (DX), Y9
+	VPERMPS Y9, Y12, Y8
+	VFMADD231PD Y10, Y8, Y6
+	VPERMPS Y9, Y13, Y8
+	VFMADD231PD Y11, Y8, Y7
+	ADDQ $20, BX
+	DECQ DI
+	JNZ loop8
+skip7:
+	MOVQ R14, DX
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, (DX)(CX*1)
+	ADDQ productOp_row(AX), DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, (DX)(CX*1)
+	ADDQ productOp_row(AX), DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, (DX)(CX*1)
+	ADDQ productOp_row(AX), DX
+	VMOVUPD Y6, (DX)
+	VMOVUPD Y7, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
+	ADDQ productOp_next(AX), R10
+	ADDQ productOp_next(AX), R11
+	ADDQ productOp_firstNext(AX), R12
+	ADDQ productOp_dstNext(AX), R14
+	ADDQ productOp_next(AX), R13
+	JMP load2
+skip4:
+	VZEROUPPER
+	RET
+
+// avx2Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
+TEXT ·avx2Product5x2(SB), NOSPLIT, $0-64
+	MOVQ op+0(FP), AX
+	MOVQ productOp_table(AX), BX
+tile1:
+	MOVL (BX), DI
+	CMPQ DI, $1
+	JLT skip4
+	MOVQ dst+40(FP), R14
+	MOVL 4(BX), DI
+	ADDQ DI, R14
+	MOVQ second+32(FP), R13
+	MOVL 4(BX), DI
+	ADDQ DI, R13
+	MOVQ first+24(FP), R12
+	MOVL 8(BX), DI
+	ADDQ DI, R12
+	MOVL 12(BX), CX
+	ADDQ $16, BX
+	MOVQ BX, SI
+	MOVQ x+8(FP), R10
+	MOVQ y+16(FP), R11
+	MOVQ steps+48(FP), R9
+load2:
+	MOVQ R13, DX
+	VMOVUPD (DX), Y0
+	VMOVUPD (DX)(CX*1), Y1
+	ADDQ productOp_row(AX), DX
+	VMOVUPD (DX), Y2
+	VMOVUPD (DX)(CX*1), Y3
+	ADDQ productOp_row(AX), DX
+	VMOVUPD (DX), Y4
+	VMOVUPD (DX)(CX*1), Y5
+	ADDQ productOp_row(AX), DX
 	VMOVUPD (DX), Y6
 	VMOVUPD (DX)(CX*1), Y7
 	ADDQ productOp_row(AX), DX
 	VMOVUPD (DX), Y8
 	VMOVUPD (DX)(CX*1), Y9
+step3:
+	MOVQ SI, BX
+	MOVQ R12, DX
+	VADDPD (DX), Y0, Y0
+	VADDPD (DX)(CX*1), Y1, Y1
+	ADDQ productOp_firstRow(AX), DX
+	VADDPD (DX), Y2, Y2
+	VADDPD (DX)(CX*1), Y3, Y3
+	ADDQ productOp_firstRow(AX), DX
+	VADDPD (DX), Y4, Y4
+	VADDPD (DX)(CX*1), Y5, Y5
+	ADDQ productOp_firstRow(AX), DX
+	VADDPD (DX), Y6, Y6
+	VADDPD (DX)(CX*1), Y7, Y7
+	ADDQ productOp_firstRow(AX), DX
+	VADDPD (DX), Y8, Y8
+	VADDPD (DX)(CX*1), Y9, Y9
+	MOVQ productOp_broadcast(AX), DI
+	CMPQ DI, $1
+	JLT skip5
+loop6:
+	MOVL 8(BX), DX
+	ADDQ R11, DX
+	VMOVUPD (DX), Y11
+	VMOVUPD (DX)(CX*1), Y12
+	MOVL (BX), DX
+	ADDQ R10, DX
+	MOVL 4(BX), R8
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD Y11, Y10, Y0
+	VFMADD231PD Y12, Y10, Y1
+	ADDQ R8, DX
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD Y11, Y10, Y2
+	VFMADD231PD Y12, Y10, Y3
+	ADDQ R8, DX
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD Y11, Y10, Y4
+	VFMADD231PD Y12, Y10, Y5
+	ADDQ R8, DX
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD Y11, Y10, Y6
+	VFMADD231PD Y12, Y10, Y7
+	ADDQ R8, DX
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD Y11, Y10, Y8
+	VFMADD231PD Y12, Y10, Y9
+	ADDQ $12, BX
+	DECQ DI
+	JNZ loop6
+skip5:
+	MOVQ productOp_permuted(AX), DI
+	CMPQ DI, $1
+	JLT skip7
+loop8:
+	// a permuted term
+	MOVQ repeated+56(FP), R8
+	ADDQ R11, R8
+	MOVL 8(BX), DX
+	VMOVUPD (R8)(DX*1), Y11
+	MOVL 16(BX), DX
+	ADDQ productOp_indexes(AX), DX
+	VMOVUPD (DX), Y12
+	MOVL (BX), DX
+	ADDQ R10, DX
+	MOVL 4(BX), R8
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y0
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y2
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y4
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y6
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y8
+	MOVQ repeated+56(FP), R8
+	ADDQ R11, R8
+	MOVL 12(BX), DX
+	VMOVUPD (R8)(DX*1), Y11
+	MOVL 16(BX), DX
+	ADDQ productOp_indexes(AX), DX
+	VMOVUPD 64(DX), Y12
+	MOVL (BX), DX
+	ADDQ R10, DX
+	MOVL 4(BX), R8
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y1
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y3
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y5
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y7
+	ADDQ R8, DX
+	VPERMPS (DX), Y12, Y10
+	VFMADD231PD Y11, Y10, Y9
+	ADDQ $20, BX
+	DECQ DI
+	JNZ loop8
+skip7:
+	MOVQ R14, DX
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, (DX)(CX*1)
 	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Y10
-	VMOVUPD (DX)(CX*1), Y11
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, (DX)(CX*1)
+	ADDQ productOp_row(AX), DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, (DX)(CX*1)
+	ADDQ productOp_row(AX), DX
+	VMOVUPD Y6, (DX)
+	VMOVUPD Y7, (DX)(CX*1)
+	ADDQ productOp_row(AX), DX
+	VMOVUPD Y8, (DX)
+	VMOVUPD Y9, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
+	ADDQ productOp_next(AX), R10
+	ADDQ productOp_next(AX), R11
+	ADDQ productOp_firstNext(AX), R12
+	ADDQ productOp_dstNext(AX), R14
+	ADDQ productOp_next(AX), R13
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 

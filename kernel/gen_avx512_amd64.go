@@ -12,6 +12,7 @@ var avx512Set = kernelSet[float64]{
 	addScaled:     avx512AddScaled,
 	place:         avx512Place,
 	copyUncached:  avx512CopyUncached,
+	fence:         avx512Fence,
 	tick:          avx512Tick,
 	transpose:     avx512Transpose,
 	transposeDiff: avx512TransposeDiff,
@@ -44,6 +45,7 @@ var avx512Set = kernelSet[float64]{
 	sweep:         avx512Sweep,
 	scanBroadcast: [][2]scanFunc[float64]{{avx512ScanBroadcast1x1, avx512ScanBroadcast1x2}, {avx512ScanBroadcast2x1, avx512ScanBroadcast2x2}, {avx512ScanBroadcast3x1, avx512ScanBroadcast3x2}, {avx512ScanBroadcast4x1, avx512ScanBroadcast4x2}, {avx512ScanBroadcast5x1, avx512ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{avx512ScanPermuted1x1, avx512ScanPermuted1x2}, {avx512ScanPermuted2x1, avx512ScanPermuted2x2}, {avx512ScanPermuted3x1, avx512ScanPermuted3x2}, {avx512ScanPermuted4x1, avx512ScanPermuted4x2}, {avx512ScanPermuted5x1, avx512ScanPermuted5x2}},
+	runningRows:   5,
 	product:       [][2]productFunc[float64]{{avx512Product1x1, avx512Product1x2}, {avx512Product2x1, avx512Product2x2}, {avx512Product3x1, avx512Product3x2}, {avx512Product4x1, avx512Product4x2}, {avx512Product5x1, avx512Product5x2}},
 	crowns: map[shape]crownFunc[float64]{
 		{2, 2}:  avx512CrownD2,
@@ -168,6 +170,11 @@ func avx512Place(dst *float64, src *float64, p *placement, steps int, dstNext in
 //
 //go:noescape
 func avx512CopyUncached(dst *float64, src *float64, vectors int)
+
+// avx512Fence orders stores past the caches before later ones.
+//
+//go:noescape
+func avx512Fence()
 
 // avx512Tick writes, for each step, a vector of ticks and then a vector of differences for each channel.
 //

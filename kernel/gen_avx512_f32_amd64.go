@@ -12,6 +12,7 @@ var avx512F32Set = kernelSet[float32]{
 	addScaled:     avx512F32AddScaled,
 	place:         avx512F32Place,
 	copyUncached:  avx512F32CopyUncached,
+	fence:         avx512F32Fence,
 	tick:          avx512F32Tick,
 	transpose:     avx512F32Transpose,
 	transposeDiff: avx512F32TransposeDiff,
@@ -30,6 +31,7 @@ var avx512F32Set = kernelSet[float32]{
 	addOuter:      avx512F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx512F32ScanBroadcast1x1, avx512F32ScanBroadcast1x2}, {avx512F32ScanBroadcast2x1, avx512F32ScanBroadcast2x2}, {avx512F32ScanBroadcast3x1, avx512F32ScanBroadcast3x2}, {avx512F32ScanBroadcast4x1, avx512F32ScanBroadcast4x2}, {avx512F32ScanBroadcast5x1, avx512F32ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float32]{{avx512F32ScanPermuted1x1, avx512F32ScanPermuted1x2}, {avx512F32ScanPermuted2x1, avx512F32ScanPermuted2x2}, {avx512F32ScanPermuted3x1, avx512F32ScanPermuted3x2}, {avx512F32ScanPermuted4x1, avx512F32ScanPermuted4x2}, {avx512F32ScanPermuted5x1, avx512F32ScanPermuted5x2}},
+	runningRows:   5,
 	product:       [][2]productFunc[float32]{{avx512F32Product1x1, avx512F32Product1x2}, {avx512F32Product2x1, avx512F32Product2x2}, {avx512F32Product3x1, avx512F32Product3x2}, {avx512F32Product4x1, avx512F32Product4x2}, {avx512F32Product5x1, avx512F32Product5x2}},
 	crowns: map[shape]crownFunc[float32]{
 		{2, 2}:  avx512F32CrownD2,
@@ -70,6 +72,11 @@ func avx512F32Place(dst *float32, src *float32, p *placement, steps int, dstNext
 //
 //go:noescape
 func avx512F32CopyUncached(dst *float32, src *float32, vectors int)
+
+// avx512F32Fence orders stores past the caches before later ones.
+//
+//go:noescape
+func avx512F32Fence()
 
 // avx512F32Tick writes, for each step, a vector of ticks and then a vector of differences for each channel.
 //

@@ -101,6 +101,11 @@ loop1:
 	ADDQ $64, AX
 	DECQ CX
 	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx512F32Fence orders stores past the caches before later ones.
+TEXT ·avx512F32Fence(SB), NOSPLIT, $0-0
 	SFENCE
 	VZEROUPPER
 	RET

@@ -25,24 +25,41 @@ loop1:
 	VXORPS Z1, Z1, Z1
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z2
+	VMOVUPS (R9)(R10*1), Z3
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z4
+	VFMADD231PS Z2, Z4, Z0
+	VFMADD231PS Z3, Z4, Z1
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z6
 	VMOVUPS (R9), Z2
@@ -59,8 +76,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z2
@@ -72,36 +89,15 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z2
-	VMOVUPS (R9)(R10*1), Z3
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z4
-	VFMADD231PS Z2, Z4, Z0
-	VFMADD231PS Z3, Z4, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -132,23 +128,38 @@ loop1:
 	VXORPS Z0, Z0, Z0
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z1
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z3
+	VFMADD231PS Z1, Z3, Z0
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z5
 	VMOVUPS (R9), Z1
@@ -161,8 +172,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z1
@@ -172,32 +183,14 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z1
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z3
-	VFMADD231PS Z1, Z3, Z0
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -232,27 +225,48 @@ loop1:
 	VXORPS Z3, Z3, Z3
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z4
+	VMOVUPS (R9)(R10*1), Z5
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z6
+	VFMADD231PS Z4, Z6, Z0
+	VFMADD231PS Z5, Z6, Z1
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z6
+	VFMADD231PS Z4, Z6, Z2
+	VFMADD231PS Z5, Z6, Z3
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z2, Z2
 	VADDPS (SI)(DX*1), Z3, Z3
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z8
 	VMOVUPS (R9), Z4
@@ -278,8 +292,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z4
@@ -295,7 +309,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -303,38 +317,10 @@ skip8:
 	VMOVUPS Z2, (SI)
 	VMOVUPS Z3, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z4
-	VMOVUPS (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z6
-	VFMADD231PS Z4, Z6, Z0
-	VFMADD231PS Z5, Z6, Z1
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z6
-	VFMADD231PS Z4, Z6, Z2
-	VFMADD231PS Z5, Z6, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -369,25 +355,43 @@ loop1:
 	VXORPS Z1, Z1, Z1
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z2
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z4
+	VFMADD231PS Z2, Z4, Z0
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z4
+	VFMADD231PS Z2, Z4, Z1
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z1, Z1
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z6
 	VMOVUPS (R9), Z2
@@ -406,8 +410,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z2
@@ -420,39 +424,16 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z1, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z2
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z4
-	VFMADD231PS Z2, Z4, Z0
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z4
-	VFMADD231PS Z2, Z4, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -491,9 +472,32 @@ loop1:
 	VXORPS Z5, Z5, Z5
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z6
+	VMOVUPS (R9)(R10*1), Z7
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z8
+	VFMADD231PS Z6, Z8, Z0
+	VFMADD231PS Z7, Z8, Z1
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z8
+	VFMADD231PS Z6, Z8, Z2
+	VFMADD231PS Z7, Z8, Z3
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z8
+	VFMADD231PS Z6, Z8, Z4
+	VFMADD231PS Z7, Z8, Z5
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
@@ -503,18 +507,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z4, Z4
 	VADDPS (SI)(DX*1), Z5, Z5
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z10
 	VMOVUPS (R9), Z6
@@ -549,8 +555,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z6
@@ -570,7 +576,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -581,45 +587,10 @@ skip8:
 	VMOVUPS Z4, (SI)
 	VMOVUPS Z5, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z6
-	VMOVUPS (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z8
-	VFMADD231PS Z6, Z8, Z0
-	VFMADD231PS Z7, Z8, Z1
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z8
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z8
-	VFMADD231PS Z6, Z8, Z4
-	VFMADD231PS Z7, Z8, Z5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -658,27 +629,48 @@ loop1:
 	VXORPS Z2, Z2, Z2
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z3
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z5
+	VFMADD231PS Z3, Z5, Z0
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z5
+	VFMADD231PS Z3, Z5, Z1
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z5
+	VFMADD231PS Z3, Z5, Z2
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z1, Z1
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z2, Z2
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z7
 	VMOVUPS (R9), Z3
@@ -703,8 +695,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z3
@@ -720,7 +712,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
@@ -728,38 +720,10 @@ skip8:
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z2, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z3
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z5
-	VFMADD231PS Z3, Z5, Z0
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z5
-	VFMADD231PS Z3, Z5, Z1
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z5
-	VFMADD231PS Z3, Z5, Z2
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -802,9 +766,36 @@ loop1:
 	VXORPS Z7, Z7, Z7
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z8
+	VMOVUPS (R9)(R10*1), Z9
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z10
+	VFMADD231PS Z8, Z10, Z0
+	VFMADD231PS Z9, Z10, Z1
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z10
+	VFMADD231PS Z8, Z10, Z2
+	VFMADD231PS Z9, Z10, Z3
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z10
+	VFMADD231PS Z8, Z10, Z4
+	VFMADD231PS Z9, Z10, Z5
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z10
+	VFMADD231PS Z8, Z10, Z6
+	VFMADD231PS Z9, Z10, Z7
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
@@ -817,18 +808,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z6, Z6
 	VADDPS (SI)(DX*1), Z7, Z7
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z12
 	VMOVUPS (R9), Z8
@@ -872,8 +865,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z8
@@ -897,7 +890,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -911,52 +904,10 @@ skip8:
 	VMOVUPS Z6, (SI)
 	VMOVUPS Z7, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z8
-	VMOVUPS (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z10
-	VFMADD231PS Z8, Z10, Z0
-	VFMADD231PS Z9, Z10, Z1
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z10
-	VFMADD231PS Z8, Z10, Z2
-	VFMADD231PS Z9, Z10, Z3
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z10
-	VFMADD231PS Z8, Z10, Z4
-	VFMADD231PS Z9, Z10, Z5
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z10
-	VFMADD231PS Z8, Z10, Z6
-	VFMADD231PS Z9, Z10, Z7
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z6, Z6
-	VADDPS (SI)(DX*1), Z7, Z7
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -999,9 +950,31 @@ loop1:
 	VXORPS Z3, Z3, Z3
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z4
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z6
+	VFMADD231PS Z4, Z6, Z0
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z6
+	VFMADD231PS Z4, Z6, Z1
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z6
+	VFMADD231PS Z4, Z6, Z2
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z6
+	VFMADD231PS Z4, Z6, Z3
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
@@ -1010,18 +983,20 @@ loop1:
 	VADDPS (SI), Z2, Z2
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z3, Z3
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z8
 	VMOVUPS (R9), Z4
@@ -1052,8 +1027,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z4
@@ -1072,7 +1047,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
@@ -1082,43 +1057,10 @@ skip8:
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z3, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z4
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z6
-	VFMADD231PS Z4, Z6, Z0
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z6
-	VFMADD231PS Z4, Z6, Z1
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z6
-	VFMADD231PS Z4, Z6, Z2
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z6
-	VFMADD231PS Z4, Z6, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z3, Z3
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1165,9 +1107,40 @@ loop1:
 	VXORPS Z9, Z9, Z9
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z10
+	VMOVUPS (R9)(R10*1), Z11
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z12
+	VFMADD231PS Z10, Z12, Z0
+	VFMADD231PS Z11, Z12, Z1
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z12
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z3
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z12
+	VFMADD231PS Z10, Z12, Z4
+	VFMADD231PS Z11, Z12, Z5
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z12
+	VFMADD231PS Z10, Z12, Z6
+	VFMADD231PS Z11, Z12, Z7
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z12
+	VFMADD231PS Z10, Z12, Z8
+	VFMADD231PS Z11, Z12, Z9
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
@@ -1183,18 +1156,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z8, Z8
 	VADDPS (SI)(DX*1), Z9, Z9
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z14
 	VMOVUPS (R9), Z10
@@ -1247,8 +1222,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z10
@@ -1276,7 +1251,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -1293,59 +1268,10 @@ skip8:
 	VMOVUPS Z8, (SI)
 	VMOVUPS Z9, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z10
-	VMOVUPS (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z12
-	VFMADD231PS Z10, Z12, Z0
-	VFMADD231PS Z11, Z12, Z1
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z12
-	VFMADD231PS Z10, Z12, Z2
-	VFMADD231PS Z11, Z12, Z3
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z12
-	VFMADD231PS Z10, Z12, Z4
-	VFMADD231PS Z11, Z12, Z5
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z12
-	VFMADD231PS Z10, Z12, Z6
-	VFMADD231PS Z11, Z12, Z7
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z12
-	VFMADD231PS Z10, Z12, Z8
-	VFMADD231PS Z11, Z12, Z9
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z6, Z6
-	VADDPS (SI)(DX*1), Z7, Z7
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z8, Z8
-	VADDPS (SI)(DX*1), Z9, Z9
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1392,9 +1318,34 @@ loop1:
 	VXORPS Z4, Z4, Z4
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z5
+	MOVQ R8, SI
+	VBROADCASTSS (SI), Z7
+	VFMADD231PS Z5, Z7, Z0
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z7
+	VFMADD231PS Z5, Z7, Z1
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z7
+	VFMADD231PS Z5, Z7, Z2
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z7
+	VFMADD231PS Z5, Z7, Z3
+	ADDQ CX, SI
+	VBROADCASTSS (SI), Z7
+	VFMADD231PS Z5, Z7, Z4
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
@@ -1405,18 +1356,20 @@ loop1:
 	VADDPS (SI), Z3, Z3
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z4, Z4
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z9
 	VMOVUPS (R9), Z5
@@ -1453,8 +1406,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z5
@@ -1476,7 +1429,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
@@ -1488,48 +1441,10 @@ skip8:
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z4, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z5
-	MOVQ R8, SI
-	VBROADCASTSS (SI), Z7
-	VFMADD231PS Z5, Z7, Z0
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z7
-	VFMADD231PS Z5, Z7, Z1
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z7
-	VFMADD231PS Z5, Z7, Z2
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z7
-	VFMADD231PS Z5, Z7, Z3
-	ADDQ CX, SI
-	VBROADCASTSS (SI), Z7
-	VFMADD231PS Z5, Z7, Z4
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1574,24 +1489,43 @@ loop1:
 	VXORPS Z1, Z1, Z1
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z2
+	VMOVUPS (R9)(R10*1), Z3
+	MOVQ R8, SI
+	VMOVUPS (SI), Z4
+	VPERMPS Z4, Z7, Z9
+	VFMADD231PS Z2, Z9, Z0
+	VPERMPS Z4, Z8, Z9
+	VFMADD231PS Z3, Z9, Z1
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z6
 	VMOVUPS (R9), Z2
@@ -1610,8 +1544,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z2
@@ -1625,38 +1559,15 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z2
-	VMOVUPS (R9)(R10*1), Z3
-	MOVQ R8, SI
-	VMOVUPS (SI), Z4
-	VPERMPS Z4, Z7, Z9
-	VFMADD231PS Z2, Z9, Z0
-	VPERMPS Z4, Z8, Z9
-	VFMADD231PS Z3, Z9, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1690,23 +1601,39 @@ loop1:
 	VXORPS Z0, Z0, Z0
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z1
+	MOVQ R8, SI
+	VMOVUPS (SI), Z3
+	VPERMPS Z3, Z6, Z8
+	VFMADD231PS Z1, Z8, Z0
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z5
 	VMOVUPS (R9), Z1
@@ -1720,8 +1647,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z1
@@ -1732,33 +1659,14 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z1
-	MOVQ R8, SI
-	VMOVUPS (SI), Z3
-	VPERMPS Z3, Z6, Z8
-	VFMADD231PS Z1, Z8, Z0
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1797,27 +1705,52 @@ loop1:
 	VXORPS Z3, Z3, Z3
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z4
+	VMOVUPS (R9)(R10*1), Z5
+	MOVQ R8, SI
+	VMOVUPS (SI), Z6
+	VPERMPS Z6, Z9, Z11
+	VFMADD231PS Z4, Z11, Z0
+	VPERMPS Z6, Z10, Z11
+	VFMADD231PS Z5, Z11, Z1
+	ADDQ CX, SI
+	VMOVUPS (SI), Z6
+	VPERMPS Z6, Z9, Z11
+	VFMADD231PS Z4, Z11, Z2
+	VPERMPS Z6, Z10, Z11
+	VFMADD231PS Z5, Z11, Z3
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z2, Z2
 	VADDPS (SI)(DX*1), Z3, Z3
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z8
 	VMOVUPS (R9), Z4
@@ -1847,8 +1780,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z4
@@ -1868,7 +1801,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -1876,42 +1809,10 @@ skip8:
 	VMOVUPS Z2, (SI)
 	VMOVUPS Z3, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z4
-	VMOVUPS (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z0
-	VPERMPS Z6, Z10, Z11
-	VFMADD231PS Z5, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z2
-	VPERMPS Z6, Z10, Z11
-	VFMADD231PS Z5, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -1949,25 +1850,45 @@ loop1:
 	VXORPS Z1, Z1, Z1
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z2
+	MOVQ R8, SI
+	VMOVUPS (SI), Z4
+	VPERMPS Z4, Z7, Z9
+	VFMADD231PS Z2, Z9, Z0
+	ADDQ CX, SI
+	VMOVUPS (SI), Z4
+	VPERMPS Z4, Z7, Z9
+	VFMADD231PS Z2, Z9, Z1
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z1, Z1
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z6
 	VMOVUPS (R9), Z2
@@ -1988,8 +1909,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z2
@@ -2004,41 +1925,16 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z1, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z2
-	MOVQ R8, SI
-	VMOVUPS (SI), Z4
-	VPERMPS Z4, Z7, Z9
-	VFMADD231PS Z2, Z9, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z4
-	VPERMPS Z4, Z7, Z9
-	VFMADD231PS Z2, Z9, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -2081,9 +1977,38 @@ loop1:
 	VXORPS Z5, Z5, Z5
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z6
+	VMOVUPS (R9)(R10*1), Z7
+	MOVQ R8, SI
+	VMOVUPS (SI), Z8
+	VPERMPS Z8, Z11, Z13
+	VFMADD231PS Z6, Z13, Z0
+	VPERMPS Z8, Z12, Z13
+	VFMADD231PS Z7, Z13, Z1
+	ADDQ CX, SI
+	VMOVUPS (SI), Z8
+	VPERMPS Z8, Z11, Z13
+	VFMADD231PS Z6, Z13, Z2
+	VPERMPS Z8, Z12, Z13
+	VFMADD231PS Z7, Z13, Z3
+	ADDQ CX, SI
+	VMOVUPS (SI), Z8
+	VPERMPS Z8, Z11, Z13
+	VFMADD231PS Z6, Z13, Z4
+	VPERMPS Z8, Z12, Z13
+	VFMADD231PS Z7, Z13, Z5
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
@@ -2093,18 +2018,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z4, Z4
 	VADDPS (SI)(DX*1), Z5, Z5
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z10
 	VMOVUPS (R9), Z6
@@ -2145,8 +2072,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z6
@@ -2172,7 +2099,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -2183,51 +2110,10 @@ skip8:
 	VMOVUPS Z4, (SI)
 	VMOVUPS Z5, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z6
-	VMOVUPS (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z0
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z2
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z4
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -2269,27 +2155,51 @@ loop1:
 	VXORPS Z2, Z2, Z2
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z3
+	MOVQ R8, SI
+	VMOVUPS (SI), Z5
+	VPERMPS Z5, Z8, Z10
+	VFMADD231PS Z3, Z10, Z0
+	ADDQ CX, SI
+	VMOVUPS (SI), Z5
+	VPERMPS Z5, Z8, Z10
+	VFMADD231PS Z3, Z10, Z1
+	ADDQ CX, SI
+	VMOVUPS (SI), Z5
+	VPERMPS Z5, Z8, Z10
+	VFMADD231PS Z3, Z10, Z2
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z1, Z1
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z2, Z2
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z7
 	VMOVUPS (R9), Z3
@@ -2317,8 +2227,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z3
@@ -2337,7 +2247,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
@@ -2345,41 +2255,10 @@ skip8:
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z2, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z3
-	MOVQ R8, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z2
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -2426,9 +2305,44 @@ loop1:
 	VXORPS Z7, Z7, Z7
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z8
+	VMOVUPS (R9)(R10*1), Z9
+	MOVQ R8, SI
+	VMOVUPS (SI), Z10
+	VPERMPS Z10, Z13, Z15
+	VFMADD231PS Z8, Z15, Z0
+	VPERMPS Z10, Z14, Z15
+	VFMADD231PS Z9, Z15, Z1
+	ADDQ CX, SI
+	VMOVUPS (SI), Z10
+	VPERMPS Z10, Z13, Z15
+	VFMADD231PS Z8, Z15, Z2
+	VPERMPS Z10, Z14, Z15
+	VFMADD231PS Z9, Z15, Z3
+	ADDQ CX, SI
+	VMOVUPS (SI), Z10
+	VPERMPS Z10, Z13, Z15
+	VFMADD231PS Z8, Z15, Z4
+	VPERMPS Z10, Z14, Z15
+	VFMADD231PS Z9, Z15, Z5
+	ADDQ CX, SI
+	VMOVUPS (SI), Z10
+	VPERMPS Z10, Z13, Z15
+	VFMADD231PS Z8, Z15, Z6
+	VPERMPS Z10, Z14, Z15
+	VFMADD231PS Z9, Z15, Z7
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
@@ -2441,18 +2355,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z6, Z6
 	VADDPS (SI)(DX*1), Z7, Z7
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z12
 	VMOVUPS (R9), Z8
@@ -2504,8 +2420,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z8
@@ -2537,7 +2453,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -2551,60 +2467,10 @@ skip8:
 	VMOVUPS Z6, (SI)
 	VMOVUPS Z7, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z8
-	VMOVUPS (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z0
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z2
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z4
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z5
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z6
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z7
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z6, Z6
-	VADDPS (SI)(DX*1), Z7, Z7
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -2650,9 +2516,35 @@ loop1:
 	VXORPS Z3, Z3, Z3
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z4
+	MOVQ R8, SI
+	VMOVUPS (SI), Z6
+	VPERMPS Z6, Z9, Z11
+	VFMADD231PS Z4, Z11, Z0
+	ADDQ CX, SI
+	VMOVUPS (SI), Z6
+	VPERMPS Z6, Z9, Z11
+	VFMADD231PS Z4, Z11, Z1
+	ADDQ CX, SI
+	VMOVUPS (SI), Z6
+	VPERMPS Z6, Z9, Z11
+	VFMADD231PS Z4, Z11, Z2
+	ADDQ CX, SI
+	VMOVUPS (SI), Z6
+	VPERMPS Z6, Z9, Z11
+	VFMADD231PS Z4, Z11, Z3
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
@@ -2661,18 +2553,20 @@ loop1:
 	VADDPS (SI), Z2, Z2
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z3, Z3
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z8
 	VMOVUPS (R9), Z4
@@ -2707,8 +2601,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z4
@@ -2731,7 +2625,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
@@ -2741,47 +2635,10 @@ skip8:
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z3, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z4
-	MOVQ R8, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z2
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z3, Z3
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -2832,9 +2689,50 @@ loop1:
 	VXORPS Z9, Z9, Z9
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z10
+	VMOVUPS (R9)(R10*1), Z11
+	MOVQ R8, SI
+	VMOVUPS (SI), Z12
+	VPERMPS Z12, Z15, Z17
+	VFMADD231PS Z10, Z17, Z0
+	VPERMPS Z12, Z16, Z17
+	VFMADD231PS Z11, Z17, Z1
+	ADDQ CX, SI
+	VMOVUPS (SI), Z12
+	VPERMPS Z12, Z15, Z17
+	VFMADD231PS Z10, Z17, Z2
+	VPERMPS Z12, Z16, Z17
+	VFMADD231PS Z11, Z17, Z3
+	ADDQ CX, SI
+	VMOVUPS (SI), Z12
+	VPERMPS Z12, Z15, Z17
+	VFMADD231PS Z10, Z17, Z4
+	VPERMPS Z12, Z16, Z17
+	VFMADD231PS Z11, Z17, Z5
+	ADDQ CX, SI
+	VMOVUPS (SI), Z12
+	VPERMPS Z12, Z15, Z17
+	VFMADD231PS Z10, Z17, Z6
+	VPERMPS Z12, Z16, Z17
+	VFMADD231PS Z11, Z17, Z7
+	ADDQ CX, SI
+	VMOVUPS (SI), Z12
+	VPERMPS Z12, Z15, Z17
+	VFMADD231PS Z10, Z17, Z8
+	VPERMPS Z12, Z16, Z17
+	VFMADD231PS Z11, Z17, Z9
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	VADDPS (SI)(DX*1), Z1, Z1
@@ -2850,18 +2748,20 @@ loop1:
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z8, Z8
 	VADDPS (SI)(DX*1), Z9, Z9
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z14
 	VMOVUPS (R9), Z10
@@ -2924,8 +2824,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z10
@@ -2963,7 +2863,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, (SI)(DX*1)
@@ -2980,69 +2880,10 @@ skip8:
 	VMOVUPS Z8, (SI)
 	VMOVUPS Z9, (SI)(DX*1)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z10
-	VMOVUPS (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z0
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z2
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z4
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z5
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z6
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z7
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z8
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z9
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z6, Z6
-	VADDPS (SI)(DX*1), Z7, Z7
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z8, Z8
-	VADDPS (SI)(DX*1), Z9, Z9
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -3092,9 +2933,39 @@ loop1:
 	VXORPS Z4, Z4, Z4
 	CMPQ R11, $1
 	JLT skip3
+	JMP stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	VMOVUPS (R9), Z5
+	MOVQ R8, SI
+	VMOVUPS (SI), Z7
+	VPERMPS Z7, Z10, Z12
+	VFMADD231PS Z5, Z12, Z0
+	ADDQ CX, SI
+	VMOVUPS (SI), Z7
+	VPERMPS Z7, Z10, Z12
+	VFMADD231PS Z5, Z12, Z1
+	ADDQ CX, SI
+	VMOVUPS (SI), Z7
+	VPERMPS Z7, Z10, Z12
+	VFMADD231PS Z5, Z12, Z2
+	ADDQ CX, SI
+	VMOVUPS (SI), Z7
+	VPERMPS Z7, Z10, Z12
+	VFMADD231PS Z5, Z12, Z3
+	ADDQ CX, SI
+	VMOVUPS (SI), Z7
+	VPERMPS Z7, Z10, Z12
+	VFMADD231PS Z5, Z12, Z4
+	ADDQ scanOp_xNext(AX), R8
+	ADDQ scanOp_yNext(AX), R9
+	DECQ DI
+	JNZ loop4
+stores2:
 	MOVQ from+40(FP), SI
 	CMPQ SI, $1
-	JLT skip4
+	JLT skip5
 	ADDQ scanTile_word(BX), SI
 	VADDPS (SI), Z0, Z0
 	ADDQ scanOp_row(AX), SI
@@ -3105,18 +2976,20 @@ loop1:
 	VADDPS (SI), Z3, Z3
 	ADDQ scanOp_row(AX), SI
 	VADDPS (SI), Z4, Z4
-skip4:
+skip5:
+	CMPQ R11, $1
+	JLT skip6
 	ADDQ scanTile_out(BX), R11
 	CMPQ R12, $1
-	JLT skip5
+	JLT skip7
 	ADDQ scanTile_out(BX), R12
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVQ scanOp_height(AX), R13
-loop7:
+loop9:
 	CMPQ R13, $4
-	JLT skip8
+	JLT skip10
 	MOVQ scanOp_scales(AX), SI
 	VBROADCASTSS (SI)(R13*1), Z9
 	VMOVUPS (R9), Z5
@@ -3158,8 +3031,8 @@ loop7:
 	ADDQ scanOp_yDown(AX), R9
 	ADDQ scanOp_outDown(AX), R11
 	ADDQ $-4, R13
-	JMP loop7
-skip8:
+	JMP loop9
+skip10:
 	ADDQ scanOp_outNext(AX), R11
 	// the sums themselves
 	VMOVUPS (R9), Z5
@@ -3186,7 +3059,7 @@ skip8:
 	ADDQ scanOp_xNext(AX), R8
 	ADDQ scanOp_yNext(AX), R9
 	CMPQ R12, $1
-	JLT skip9
+	JLT skip11
 	MOVQ R12, SI
 	VMOVUPS Z0, (SI)
 	ADDQ scanOp_outRow(AX), SI
@@ -3198,53 +3071,10 @@ skip8:
 	ADDQ scanOp_outRow(AX), SI
 	VMOVUPS Z4, (SI)
 	ADDQ scanOp_keepNext(AX), R12
-skip9:
-	DECQ DI
-	JNZ loop6
-	JMP done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	VMOVUPS (R9), Z5
-	MOVQ R8, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z2
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z4
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop10
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip11
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
 skip11:
-done2:
+	DECQ DI
+	JNZ loop8
+skip6:
 	MOVQ to+48(FP), SI
 	CMPQ SI, $1
 	JLT skip12
@@ -3272,7 +3102,7 @@ TEXT ·avx512F32Product1x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -3288,16 +3118,16 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z2
 	VMOVUPS (DX)(CX*1), Z3
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z5
@@ -3308,9 +3138,7 @@ loop5:
 	VFMADD231PS Z5, Z4, Z2
 	VFMADD231PS Z6, Z4, Z3
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z2, Z0
 	VADDPS (DX)(CX*1), Z3, Z1
@@ -3360,25 +3188,19 @@ skip8:
 	MOVQ R14, DX
 	VMOVUPS Z0, (DX)
 	VMOVUPS Z1, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z2
-	VMOVUPS (DX)(CX*1), Z3
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -3389,7 +3211,7 @@ TEXT ·avx512F32Product1x1(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -3405,15 +3227,15 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z1
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z3
@@ -3422,9 +3244,7 @@ loop5:
 	VBROADCASTSS (DX), Z2
 	VFMADD231PS Z3, Z2, Z1
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z1, Z0
 	MOVQ productOp_broadcast(AX), DI
@@ -3456,8 +3276,7 @@ loop9:
 	VMOVUPS (DX), Z4
 	MOVL (BX), DX
 	ADDQ R10, DX
-	VMOVUPS (DX), Z2
-	VPERMPS Z2, Z4, Z2
+	VPERMPS (DX), Z4, Z2
 	VFMADD231PS Z3, Z2, Z0
 	ADDQ $20, BX
 	DECQ DI
@@ -3465,24 +3284,19 @@ loop9:
 skip8:
 	MOVQ R14, DX
 	VMOVUPS Z0, (DX)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z1
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -3493,7 +3307,7 @@ TEXT ·avx512F32Product2x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -3509,37 +3323,33 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z4
 	VMOVUPS (DX)(CX*1), Z5
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z6
 	VMOVUPS (DX)(CX*1), Z7
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z9
 	VMOVUPS (DX)(CX*1), Z10
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z8
 	VFMADD231PS Z9, Z8, Z4
 	VFMADD231PS Z10, Z8, Z5
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
+	VBROADCASTSS 4(DX), Z8
 	VFMADD231PS Z9, Z8, Z6
 	VFMADD231PS Z10, Z8, Z7
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z4, Z0
 	VADDPS (DX)(CX*1), Z5, Z1
@@ -3607,28 +3417,19 @@ skip8:
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z2, (DX)
 	VMOVUPS Z3, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z4
-	VMOVUPS (DX)(CX*1), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z6
-	VMOVUPS (DX)(CX*1), Z7
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -3639,7 +3440,7 @@ TEXT ·avx512F32Product2x1(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -3655,32 +3456,28 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z2
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z3
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z5
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z4
 	VFMADD231PS Z5, Z4, Z2
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z4
+	VBROADCASTSS 4(DX), Z4
 	VFMADD231PS Z5, Z4, Z3
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z2, Z0
 	ADDQ productOp_firstRow(AX), DX
@@ -3719,12 +3516,10 @@ loop9:
 	MOVL (BX), DX
 	ADDQ R10, DX
 	MOVL 4(BX), R8
-	VMOVUPS (DX), Z4
-	VPERMPS Z4, Z6, Z4
+	VPERMPS (DX), Z6, Z4
 	VFMADD231PS Z5, Z4, Z0
 	ADDQ R8, DX
-	VMOVUPS (DX), Z4
-	VPERMPS Z4, Z6, Z4
+	VPERMPS (DX), Z6, Z4
 	VFMADD231PS Z5, Z4, Z1
 	ADDQ $20, BX
 	DECQ DI
@@ -3734,26 +3529,19 @@ skip8:
 	VMOVUPS Z0, (DX)
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z1, (DX)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z2
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z3
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -3764,7 +3552,7 @@ TEXT ·avx512F32Product3x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -3780,6 +3568,7 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z6
 	VMOVUPS (DX)(CX*1), Z7
@@ -3789,35 +3578,29 @@ tile1:
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z10
 	VMOVUPS (DX)(CX*1), Z11
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z13
 	VMOVUPS (DX)(CX*1), Z14
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z12
 	VFMADD231PS Z13, Z12, Z6
 	VFMADD231PS Z14, Z12, Z7
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z12
+	VBROADCASTSS 4(DX), Z12
 	VFMADD231PS Z13, Z12, Z8
 	VFMADD231PS Z14, Z12, Z9
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z12
+	VBROADCASTSS 8(DX), Z12
 	VFMADD231PS Z13, Z12, Z10
 	VFMADD231PS Z14, Z12, Z11
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z6, Z0
 	VADDPS (DX)(CX*1), Z7, Z1
@@ -3901,31 +3684,19 @@ skip8:
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z4, (DX)
 	VMOVUPS Z5, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z6
-	VMOVUPS (DX)(CX*1), Z7
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z8
-	VMOVUPS (DX)(CX*1), Z9
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z10
-	VMOVUPS (DX)(CX*1), Z11
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -3936,7 +3707,7 @@ TEXT ·avx512F32Product3x1(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -3952,37 +3723,32 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z3
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z4
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z5
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z7
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z6
 	VFMADD231PS Z7, Z6, Z3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z6
+	VBROADCASTSS 4(DX), Z6
 	VFMADD231PS Z7, Z6, Z4
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z6
+	VBROADCASTSS 8(DX), Z6
 	VFMADD231PS Z7, Z6, Z5
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z3, Z0
 	ADDQ productOp_firstRow(AX), DX
@@ -4026,16 +3792,13 @@ loop9:
 	MOVL (BX), DX
 	ADDQ R10, DX
 	MOVL 4(BX), R8
-	VMOVUPS (DX), Z6
-	VPERMPS Z6, Z8, Z6
+	VPERMPS (DX), Z8, Z6
 	VFMADD231PS Z7, Z6, Z0
 	ADDQ R8, DX
-	VMOVUPS (DX), Z6
-	VPERMPS Z6, Z8, Z6
+	VPERMPS (DX), Z8, Z6
 	VFMADD231PS Z7, Z6, Z1
 	ADDQ R8, DX
-	VMOVUPS (DX), Z6
-	VPERMPS Z6, Z8, Z6
+	VPERMPS (DX), Z8, Z6
 	VFMADD231PS Z7, Z6, Z2
 	ADDQ $20, BX
 	DECQ DI
@@ -4047,28 +3810,19 @@ skip8:
 	VMOVUPS Z1, (DX)
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z2, (DX)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z3
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z4
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z5
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -4079,7 +3833,7 @@ TEXT ·avx512F32Product4x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -4095,6 +3849,7 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z8
 	VMOVUPS (DX)(CX*1), Z9
@@ -4107,39 +3862,32 @@ tile1:
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z14
 	VMOVUPS (DX)(CX*1), Z15
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z17
 	VMOVUPS (DX)(CX*1), Z18
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z16
 	VFMADD231PS Z17, Z16, Z8
 	VFMADD231PS Z18, Z16, Z9
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z16
+	VBROADCASTSS 4(DX), Z16
 	VFMADD231PS Z17, Z16, Z10
 	VFMADD231PS Z18, Z16, Z11
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z16
+	VBROADCASTSS 8(DX), Z16
 	VFMADD231PS Z17, Z16, Z12
 	VFMADD231PS Z18, Z16, Z13
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z16
+	VBROADCASTSS 12(DX), Z16
 	VFMADD231PS Z17, Z16, Z14
 	VFMADD231PS Z18, Z16, Z15
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z8, Z0
 	VADDPS (DX)(CX*1), Z9, Z1
@@ -4239,34 +3987,19 @@ skip8:
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z6, (DX)
 	VMOVUPS Z7, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z8
-	VMOVUPS (DX)(CX*1), Z9
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z10
-	VMOVUPS (DX)(CX*1), Z11
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z12
-	VMOVUPS (DX)(CX*1), Z13
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z14
-	VMOVUPS (DX)(CX*1), Z15
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -4277,7 +4010,7 @@ TEXT ·avx512F32Product4x1(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -4293,6 +4026,7 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z4
 	ADDQ productOp_row(AX), DX
@@ -4301,34 +4035,27 @@ tile1:
 	VMOVUPS (DX), Z6
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z7
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z9
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z8
 	VFMADD231PS Z9, Z8, Z4
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
+	VBROADCASTSS 4(DX), Z8
 	VFMADD231PS Z9, Z8, Z5
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
+	VBROADCASTSS 8(DX), Z8
 	VFMADD231PS Z9, Z8, Z6
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
+	VBROADCASTSS 12(DX), Z8
 	VFMADD231PS Z9, Z8, Z7
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z4, Z0
 	ADDQ productOp_firstRow(AX), DX
@@ -4377,20 +4104,16 @@ loop9:
 	MOVL (BX), DX
 	ADDQ R10, DX
 	MOVL 4(BX), R8
-	VMOVUPS (DX), Z8
-	VPERMPS Z8, Z10, Z8
+	VPERMPS (DX), Z10, Z8
 	VFMADD231PS Z9, Z8, Z0
 	ADDQ R8, DX
-	VMOVUPS (DX), Z8
-	VPERMPS Z8, Z10, Z8
+	VPERMPS (DX), Z10, Z8
 	VFMADD231PS Z9, Z8, Z1
 	ADDQ R8, DX
-	VMOVUPS (DX), Z8
-	VPERMPS Z8, Z10, Z8
+	VPERMPS (DX), Z10, Z8
 	VFMADD231PS Z9, Z8, Z2
 	ADDQ R8, DX
-	VMOVUPS (DX), Z8
-	VPERMPS Z8, Z10, Z8
+	VPERMPS (DX), Z10, Z8
 	VFMADD231PS Z9, Z8, Z3
 	ADDQ $20, BX
 	DECQ DI
@@ -4404,30 +4127,19 @@ skip8:
 	VMOVUPS Z2, (DX)
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z3, (DX)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z4
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z6
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z7
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -4438,7 +4150,7 @@ TEXT ·avx512F32Product5x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -4454,6 +4166,7 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z10
 	VMOVUPS (DX)(CX*1), Z11
@@ -4469,43 +4182,35 @@ tile1:
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z18
 	VMOVUPS (DX)(CX*1), Z19
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z21
 	VMOVUPS (DX)(CX*1), Z22
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z20
 	VFMADD231PS Z21, Z20, Z10
 	VFMADD231PS Z22, Z20, Z11
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
+	VBROADCASTSS 4(DX), Z20
 	VFMADD231PS Z21, Z20, Z12
 	VFMADD231PS Z22, Z20, Z13
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
+	VBROADCASTSS 8(DX), Z20
 	VFMADD231PS Z21, Z20, Z14
 	VFMADD231PS Z22, Z20, Z15
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
+	VBROADCASTSS 12(DX), Z20
 	VFMADD231PS Z21, Z20, Z16
 	VFMADD231PS Z22, Z20, Z17
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
+	VBROADCASTSS 16(DX), Z20
 	VFMADD231PS Z21, Z20, Z18
 	VFMADD231PS Z22, Z20, Z19
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z10, Z0
 	VADDPS (DX)(CX*1), Z11, Z1
@@ -4621,37 +4326,19 @@ skip8:
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z8, (DX)
 	VMOVUPS Z9, (DX)(CX*1)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z10
-	VMOVUPS (DX)(CX*1), Z11
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z12
-	VMOVUPS (DX)(CX*1), Z13
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z14
-	VMOVUPS (DX)(CX*1), Z15
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z16
-	VMOVUPS (DX)(CX*1), Z17
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z18
-	VMOVUPS (DX)(CX*1), Z19
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 
@@ -4662,7 +4349,7 @@ TEXT ·avx512F32Product5x1(SB), NOSPLIT, $0-64
 tile1:
 	MOVL (BX), DI
 	CMPQ DI, $1
-	JLT skip2
+	JLT skip4
 	MOVQ dst+40(FP), R14
 	MOVL 4(BX), DI
 	ADDQ DI, R14
@@ -4678,6 +4365,7 @@ tile1:
 	MOVQ x+8(FP), R10
 	MOVQ y+16(FP), R11
 	MOVQ steps+48(FP), R9
+load2:
 	MOVQ R13, DX
 	VMOVUPS (DX), Z5
 	ADDQ productOp_row(AX), DX
@@ -4688,37 +4376,29 @@ tile1:
 	VMOVUPS (DX), Z8
 	ADDQ productOp_row(AX), DX
 	VMOVUPS (DX), Z9
-loop3:
+step3:
 	MOVQ SI, BX
 	// a running second addend takes its term
 	MOVQ productOp_running(AX), DI
 	CMPQ DI, $1
-	JLT skip4
-loop5:
+	JLT skip5
 	MOVL 8(BX), DX
 	ADDQ R11, DX
 	VMOVUPS (DX), Z11
 	MOVL (BX), DX
 	ADDQ R10, DX
-	MOVL 4(BX), R8
 	VBROADCASTSS (DX), Z10
 	VFMADD231PS Z11, Z10, Z5
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
+	VBROADCASTSS 4(DX), Z10
 	VFMADD231PS Z11, Z10, Z6
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
+	VBROADCASTSS 8(DX), Z10
 	VFMADD231PS Z11, Z10, Z7
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
+	VBROADCASTSS 12(DX), Z10
 	VFMADD231PS Z11, Z10, Z8
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
+	VBROADCASTSS 16(DX), Z10
 	VFMADD231PS Z11, Z10, Z9
 	ADDQ $12, BX
-	DECQ DI
-	JNZ loop5
-skip4:
+skip5:
 	MOVQ R12, DX
 	VADDPS (DX), Z5, Z0
 	ADDQ productOp_firstRow(AX), DX
@@ -4772,24 +4452,19 @@ loop9:
 	MOVL (BX), DX
 	ADDQ R10, DX
 	MOVL 4(BX), R8
-	VMOVUPS (DX), Z10
-	VPERMPS Z10, Z12, Z10
+	VPERMPS (DX), Z12, Z10
 	VFMADD231PS Z11, Z10, Z0
 	ADDQ R8, DX
-	VMOVUPS (DX), Z10
-	VPERMPS Z10, Z12, Z10
+	VPERMPS (DX), Z12, Z10
 	VFMADD231PS Z11, Z10, Z1
 	ADDQ R8, DX
-	VMOVUPS (DX), Z10
-	VPERMPS Z10, Z12, Z10
+	VPERMPS (DX), Z12, Z10
 	VFMADD231PS Z11, Z10, Z2
 	ADDQ R8, DX
-	VMOVUPS (DX), Z10
-	VPERMPS Z10, Z12, Z10
+	VPERMPS (DX), Z12, Z10
 	VFMADD231PS Z11, Z10, Z3
 	ADDQ R8, DX
-	VMOVUPS (DX), Z10
-	VPERMPS Z10, Z12, Z10
+	VPERMPS (DX), Z12, Z10
 	VFMADD231PS Z11, Z10, Z4
 	ADDQ $20, BX
 	DECQ DI
@@ -4805,32 +4480,19 @@ skip8:
 	VMOVUPS Z3, (DX)
 	ADDQ productOp_row(AX), DX
 	VMOVUPS Z4, (DX)
+	CMPQ R9, $2
+	JLT tile1
+	ADDQ $-1, R9
 	ADDQ productOp_next(AX), R10
 	ADDQ productOp_next(AX), R11
 	ADDQ productOp_firstNext(AX), R12
 	ADDQ productOp_dstNext(AX), R14
 	MOVQ productOp_stored(AX), DI
 	CMPQ DI, $1
-	JLT skip10
-	CMPQ R9, $2
-	JLT skip11
+	JLT step3
 	ADDQ productOp_next(AX), R13
-	MOVQ R13, DX
-	VMOVUPS (DX), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z6
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z7
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z8
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z9
-skip11:
-skip10:
-	DECQ R9
-	JNZ loop3
-	JMP tile1
-skip2:
+	JMP load2
+skip4:
 	VZEROUPPER
 	RET
 

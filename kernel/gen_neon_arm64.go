@@ -12,6 +12,7 @@ var neonSet = kernelSet[float64]{
 	addScaled:     neonAddScaled,
 	place:         neonPlace,
 	copyUncached:  neonCopyUncached,
+	fence:         neonFence,
 	tick:          neonTick,
 	transpose:     neonTranspose,
 	transposeDiff: neonTransposeDiff,
@@ -37,20 +38,19 @@ var neonSet = kernelSet[float64]{
 	gramCorner:    neonGramCorner,
 	symmetricRows: neonSymmetricRows,
 	backScan:      neonBackScan,
-	backLeaves:    [][2]func([]float64, *backArgs){{neonBackLeaves1x1, neonBackLeaves2x1}, {neonBackLeaves1x2, neonBackLeaves2x2}, {neonBackLeaves1x3, neonBackLeaves2x3}, {neonBackLeaves1x4, neonBackLeaves2x4}, {neonBackLeaves1x5, neonBackLeaves2x5}, {neonBackLeaves1x6, neonBackLeaves2x6}, {neonBackLeaves1x7, neonBackLeaves2x7}, {neonBackLeaves1x8, neonBackLeaves2x8}},
+	backLeaves:    [][2]func([]float64, *backArgs){{neonBackLeaves1x1, neonBackLeaves2x1}, {neonBackLeaves1x2, neonBackLeaves2x2}, {neonBackLeaves1x3, neonBackLeaves2x3}, {neonBackLeaves1x4, neonBackLeaves2x4}},
 	tileProducts:  neonTileProducts,
 	tileDistances: neonTileDistances,
 	gaussians:     neonGaussians,
 	sweep:         neonSweep,
 	scanBroadcast: [][2]scanFunc[float64]{{neonScanBroadcast1x2, neonScanBroadcast1x2}, {neonScanBroadcast2x2, neonScanBroadcast2x2}, {neonScanBroadcast3x2, neonScanBroadcast3x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{neonScanPermuted1x2, neonScanPermuted1x2}, {neonScanPermuted2x2, neonScanPermuted2x2}, {neonScanPermuted3x2, neonScanPermuted3x2}},
+	runningRows:   3,
 	product:       [][2]productFunc[float64]{{neonProduct1x2, neonProduct1x2}, {neonProduct2x2, neonProduct2x2}, {neonProduct3x2, neonProduct3x2}},
 	crowns: map[shape]crownFunc[float64]{
 		{2, 2}: neonCrownD2,
 		{3, 2}: neonCrownD3,
 		{4, 2}: neonCrownD4,
-		{5, 2}: neonCrownD5,
-		{6, 2}: neonCrownD6,
 	},
 	lanes: map[shape]laneCode[float64]{
 		{2, 2}: {neonLanesRightD2N2, neonLanesLeftD2N2, neonMulRowsD2N2},
@@ -97,6 +97,11 @@ func neonPlace(dst *float64, src *float64, p *placement, steps int, dstNext int,
 //
 //go:noescape
 func neonCopyUncached(dst *float64, src *float64, vectors int)
+
+// neonFence orders stores past the caches before later ones.
+//
+//go:noescape
+func neonFence()
 
 // neonTick writes, for each step, a vector of ticks and then a vector of differences for each channel.
 //
@@ -333,46 +338,6 @@ func neonBackLeaves1x4(memory []float64, a *backArgs)
 //go:noescape
 func neonBackLeaves2x4(memory []float64, a *backArgs)
 
-// neonBackLeaves1x5 runs 1 sibling words forwards, and then backwards with 5 childless children each.
-//
-//go:noescape
-func neonBackLeaves1x5(memory []float64, a *backArgs)
-
-// neonBackLeaves2x5 runs 2 sibling words forwards, and then backwards with 5 childless children each.
-//
-//go:noescape
-func neonBackLeaves2x5(memory []float64, a *backArgs)
-
-// neonBackLeaves1x6 runs 1 sibling words forwards, and then backwards with 6 childless children each.
-//
-//go:noescape
-func neonBackLeaves1x6(memory []float64, a *backArgs)
-
-// neonBackLeaves2x6 runs 2 sibling words forwards, and then backwards with 6 childless children each.
-//
-//go:noescape
-func neonBackLeaves2x6(memory []float64, a *backArgs)
-
-// neonBackLeaves1x7 runs 1 sibling words forwards, and then backwards with 7 childless children each.
-//
-//go:noescape
-func neonBackLeaves1x7(memory []float64, a *backArgs)
-
-// neonBackLeaves2x7 runs 2 sibling words forwards, and then backwards with 7 childless children each.
-//
-//go:noescape
-func neonBackLeaves2x7(memory []float64, a *backArgs)
-
-// neonBackLeaves1x8 runs 1 sibling words forwards, and then backwards with 8 childless children each.
-//
-//go:noescape
-func neonBackLeaves1x8(memory []float64, a *backArgs)
-
-// neonBackLeaves2x8 runs 2 sibling words forwards, and then backwards with 8 childless children each.
-//
-//go:noescape
-func neonBackLeaves2x8(memory []float64, a *backArgs)
-
 // neonTileProducts computes two rows of inner products; see tileFunc.
 //
 //go:noescape
@@ -452,16 +417,6 @@ func neonCrownD3(op *crownOp, z *float64, y *float64, from *float64, to *float64
 //
 //go:noescape
 func neonCrownD4(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
-
-// neonCrownD5 sums the two top levels over the steps, at dimension 5; see crownOp.
-//
-//go:noescape
-func neonCrownD5(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
-
-// neonCrownD6 sums the two top levels over the steps, at dimension 6; see crownOp.
-//
-//go:noescape
-func neonCrownD6(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
 
 // neonLanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //

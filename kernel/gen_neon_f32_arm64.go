@@ -12,6 +12,7 @@ var neonF32Set = kernelSet[float32]{
 	addScaled:     neonF32AddScaled,
 	place:         neonF32Place,
 	copyUncached:  neonF32CopyUncached,
+	fence:         neonF32Fence,
 	tick:          neonF32Tick,
 	transpose:     neonF32Transpose,
 	transposeDiff: neonF32TransposeDiff,
@@ -30,13 +31,12 @@ var neonF32Set = kernelSet[float32]{
 	addOuter:      neonF32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{neonF32ScanBroadcast1x2, neonF32ScanBroadcast1x2}, {neonF32ScanBroadcast2x2, neonF32ScanBroadcast2x2}, {neonF32ScanBroadcast3x2, neonF32ScanBroadcast3x2}},
 	scanPermuted:  [][2]scanFunc[float32]{{neonF32ScanPermuted1x2, neonF32ScanPermuted1x2}, {neonF32ScanPermuted2x2, neonF32ScanPermuted2x2}, {neonF32ScanPermuted3x2, neonF32ScanPermuted3x2}},
+	runningRows:   3,
 	product:       [][2]productFunc[float32]{{neonF32Product1x2, neonF32Product1x2}, {neonF32Product2x2, neonF32Product2x2}, {neonF32Product3x2, neonF32Product3x2}},
 	crowns: map[shape]crownFunc[float32]{
 		{2, 2}: neonF32CrownD2,
 		{3, 2}: neonF32CrownD3,
 		{4, 2}: neonF32CrownD4,
-		{5, 2}: neonF32CrownD5,
-		{6, 2}: neonF32CrownD6,
 	},
 	lanes: map[shape]laneCode[float32]{
 		{2, 2}: {neonF32LanesRightD2N2, neonF32LanesLeftD2N2, neonF32MulRowsD2N2},
@@ -59,6 +59,11 @@ func neonF32Place(dst *float32, src *float32, p *placement, steps int, dstNext i
 //
 //go:noescape
 func neonF32CopyUncached(dst *float32, src *float32, vectors int)
+
+// neonF32Fence orders stores past the caches before later ones.
+//
+//go:noescape
+func neonF32Fence()
 
 // neonF32Tick writes, for each step, a vector of ticks and then a vector of differences for each channel.
 //
@@ -254,16 +259,6 @@ func neonF32CrownD3(op *crownOp, z *float32, y *float32, from *float32, to *floa
 //
 //go:noescape
 func neonF32CrownD4(op *crownOp, z *float32, y *float32, from *float32, to *float32, steps int)
-
-// neonF32CrownD5 sums the two top levels over the steps, at dimension 5; see crownOp.
-//
-//go:noescape
-func neonF32CrownD5(op *crownOp, z *float32, y *float32, from *float32, to *float32, steps int)
-
-// neonF32CrownD6 sums the two top levels over the steps, at dimension 6; see crownOp.
-//
-//go:noescape
-func neonF32CrownD6(op *crownOp, z *float32, y *float32, from *float32, to *float32, steps int)
 
 // neonF32LanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //

@@ -138,6 +138,10 @@ loop1:
 	BNE loop1
 	RET
 
+// neonF32Fence orders stores past the caches before later ones.
+TEXT ·neonF32Fence(SB), NOSPLIT, $0-0
+	RET
+
 // neonF32Tick writes, for each step, a vector of ticks and then a vector of differences for each channel.
 TEXT ·neonF32Tick(SB), NOSPLIT, $0-36
 	MOVD z+0(FP), R0
@@ -277,8 +281,7 @@ TEXT ·neonF32OuterRows(SB), NOSPLIT, $0-52
 	VDUP V0.S[0], V0.S4
 	MOVD rows+32(FP), R5
 loop1:
-	FMOVS 0(R2), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R2), [V31.S4]
 	WORD $0x6e3fdc01 // fmul v1.4s, v0.4s, v31.4s
 	ADD $4, R2
 	MOVD b+24(FP), R3
@@ -592,8 +595,7 @@ loop3:
 	VMOV V0.B16, V2.B16
 	FMOVQ 0(R8), F31
 	VFMLA V31.S4, V1.S4, V2.S4
-	FMOVS 0(R9), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R9), [V31.S4]
 	WORD $0x6e3fdc42 // fmul v2.4s, v2.4s, v31.4s
 	FMOVQ F2, 0(R6)
 	ADD $16, R6
@@ -2062,8 +2064,7 @@ loop4:
 	MOVWU 0(R0), R4
 	MOVWU 4(R0), R5
 	ADD $8, R0
-	FMOVS 0(R7), F2
-	VDUP V2.S[0], V2.S4
+	VLD1R (R7), [V2.S4]
 	ADD R5, R2, R17
 	FMOVQ 0(R17), F31
 	WORD $0x6e3fdc42 // fmul v2.4s, v2.4s, v31.4s
@@ -2220,28 +2221,24 @@ loop2:
 	FMOVQ 16(R6), F17
 	FMOVQ 32(R6), F18
 	FMOVQ 48(R6), F19
-	FMOVS 0(R4), F20
-	VDUP V20.S[0], V20.S4
+	VLD1R (R4), [V20.S4]
 	VFMLA V16.S4, V20.S4, V0.S4
 	VFMLA V17.S4, V20.S4, V1.S4
 	VFMLA V18.S4, V20.S4, V2.S4
 	VFMLA V19.S4, V20.S4, V3.S4
 	ADD R2, R4, R17
-	FMOVS 0(R17), F20
-	VDUP V20.S[0], V20.S4
+	VLD1R (R17), [V20.S4]
 	VFMLA V16.S4, V20.S4, V4.S4
 	VFMLA V17.S4, V20.S4, V5.S4
 	VFMLA V18.S4, V20.S4, V6.S4
 	VFMLA V19.S4, V20.S4, V7.S4
-	FMOVS 0(R5), F20
-	VDUP V20.S[0], V20.S4
+	VLD1R (R5), [V20.S4]
 	VFMLA V16.S4, V20.S4, V8.S4
 	VFMLA V17.S4, V20.S4, V9.S4
 	VFMLA V18.S4, V20.S4, V10.S4
 	VFMLA V19.S4, V20.S4, V11.S4
 	ADD R2, R5, R17
-	FMOVS 0(R17), F20
-	VDUP V20.S[0], V20.S4
+	VLD1R (R17), [V20.S4]
 	VFMLA V16.S4, V20.S4, V12.S4
 	VFMLA V17.S4, V20.S4, V13.S4
 	VFMLA V18.S4, V20.S4, V14.S4

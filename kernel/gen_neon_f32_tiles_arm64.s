@@ -27,9 +27,27 @@ loop1:
 	VEOR V1.B16, V1.B16, V1.B16
 	CMP $1, R9
 	BLT skip3
+	B stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	FMOVQ 0(R7), F2
+	ADD R8, R7, R17
+	FMOVQ 0(R17), F3
+	MOVD R6, R4
+	VLD1R (R4), [V4.S4]
+	VFMLA V2.S4, V4.S4, V0.S4
+	VFMLA V3.S4, V4.S4, V1.S4
+	MOVD scanOp_xNext(R0), R17
+	ADD R17, R6
+	MOVD scanOp_yNext(R0), R17
+	ADD R17, R7
+	SUBS $1, R5
+	BNE loop4
+stores2:
 	MOVD from+40(FP), R4
 	CMP $1, R4
-	BLT skip4
+	BLT skip5
 	MOVD scanTile_word(R1), R17
 	ADD R17, R4
 	FMOVQ 0(R4), F31
@@ -37,30 +55,30 @@ loop1:
 	ADD R3, R4, R17
 	FMOVQ 0(R17), F31
 	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-skip4:
+skip5:
+	CMP $1, R9
+	BLT skip6
 	MOVD scanTile_out(R1), R17
 	ADD R17, R9
 	CMP $1, R10
-	BLT skip5
+	BLT skip7
 	MOVD scanTile_out(R1), R17
 	ADD R17, R10
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVD scanOp_height(R0), R11
-loop7:
+loop9:
 	CMP $4, R11
-	BLT skip8
+	BLT skip10
 	MOVD scanOp_scales(R0), R4
 	ADD R11, R4, R17
-	FMOVS 0(R17), F6
-	VDUP V6.S[0], V6.S4
+	VLD1R (R17), [V6.S4]
 	FMOVQ 0(R7), F2
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F3
 	MOVD R6, R4
-	FMOVS 0(R4), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R4), [V31.S4]
 	WORD $0x6e3fdcc4 // fmul v4.4s, v6.4s, v31.4s
 	VMOV V0.B16, V5.B16
 	VFMLA V2.S4, V4.S4, V5.S4
@@ -76,8 +94,8 @@ loop7:
 	MOVD scanOp_outDown(R0), R17
 	ADD R17, R9
 	ADD $-4, R11
-	B loop7
-skip8:
+	B loop9
+skip10:
 	MOVD scanOp_outNext(R0), R17
 	ADD R17, R9
 	// the sums themselves
@@ -85,8 +103,7 @@ skip8:
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F3
 	MOVD R6, R4
-	FMOVS 0(R4), F4
-	VDUP V4.S[0], V4.S4
+	VLD1R (R4), [V4.S4]
 	VFMLA V2.S4, V4.S4, V0.S4
 	VFMLA V3.S4, V4.S4, V1.S4
 	MOVD scanOp_xNext(R0), R17
@@ -94,46 +111,17 @@ skip8:
 	MOVD scanOp_yNext(R0), R17
 	ADD R17, R7
 	CMP $1, R10
-	BLT skip9
+	BLT skip11
 	MOVD R10, R4
 	FMOVQ F0, 0(R4)
 	ADD R3, R4, R17
 	FMOVQ F1, 0(R17)
 	MOVD scanOp_keepNext(R0), R17
 	ADD R17, R10
-skip9:
-	SUBS $1, R5
-	BNE loop6
-	B done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	FMOVQ 0(R7), F2
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F3
-	MOVD R6, R4
-	FMOVS 0(R4), F4
-	VDUP V4.S[0], V4.S4
-	VFMLA V2.S4, V4.S4, V0.S4
-	VFMLA V3.S4, V4.S4, V1.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
-	BNE loop10
-	MOVD from+40(FP), R4
-	CMP $1, R4
-	BLT skip11
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
 skip11:
-done2:
+	SUBS $1, R5
+	BNE loop8
+skip6:
 	MOVD to+48(FP), R4
 	CMP $1, R4
 	BLT skip12
@@ -172,9 +160,31 @@ loop1:
 	VEOR V3.B16, V3.B16, V3.B16
 	CMP $1, R9
 	BLT skip3
+	B stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	FMOVQ 0(R7), F4
+	ADD R8, R7, R17
+	FMOVQ 0(R17), F5
+	MOVD R6, R4
+	VLD1R (R4), [V6.S4]
+	VFMLA V4.S4, V6.S4, V0.S4
+	VFMLA V5.S4, V6.S4, V1.S4
+	ADD R2, R4
+	VLD1R (R4), [V6.S4]
+	VFMLA V4.S4, V6.S4, V2.S4
+	VFMLA V5.S4, V6.S4, V3.S4
+	MOVD scanOp_xNext(R0), R17
+	ADD R17, R6
+	MOVD scanOp_yNext(R0), R17
+	ADD R17, R7
+	SUBS $1, R5
+	BNE loop4
+stores2:
 	MOVD from+40(FP), R4
 	CMP $1, R4
-	BLT skip4
+	BLT skip5
 	MOVD scanTile_word(R1), R17
 	ADD R17, R4
 	FMOVQ 0(R4), F31
@@ -189,30 +199,30 @@ loop1:
 	ADD R3, R4, R17
 	FMOVQ 0(R17), F31
 	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-skip4:
+skip5:
+	CMP $1, R9
+	BLT skip6
 	MOVD scanTile_out(R1), R17
 	ADD R17, R9
 	CMP $1, R10
-	BLT skip5
+	BLT skip7
 	MOVD scanTile_out(R1), R17
 	ADD R17, R10
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVD scanOp_height(R0), R11
-loop7:
+loop9:
 	CMP $4, R11
-	BLT skip8
+	BLT skip10
 	MOVD scanOp_scales(R0), R4
 	ADD R11, R4, R17
-	FMOVS 0(R17), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R17), [V8.S4]
 	FMOVQ 0(R7), F4
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F5
 	MOVD R6, R4
-	FMOVS 0(R4), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R4), [V31.S4]
 	WORD $0x6e3fdd06 // fmul v6.4s, v8.4s, v31.4s
 	VMOV V0.B16, V7.B16
 	VFMLA V4.S4, V6.S4, V7.S4
@@ -222,8 +232,7 @@ loop7:
 	ADD R3, R9, R17
 	FMOVQ F7, 0(R17)
 	ADD R2, R4
-	FMOVS 0(R4), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R4), [V31.S4]
 	WORD $0x6e3fdd06 // fmul v6.4s, v8.4s, v31.4s
 	MOVD scanOp_outRow(R0), R17
 	ADD R17, R9
@@ -241,8 +250,8 @@ loop7:
 	MOVD scanOp_outDown(R0), R17
 	ADD R17, R9
 	ADD $-4, R11
-	B loop7
-skip8:
+	B loop9
+skip10:
 	MOVD scanOp_outNext(R0), R17
 	ADD R17, R9
 	// the sums themselves
@@ -250,13 +259,11 @@ skip8:
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F5
 	MOVD R6, R4
-	FMOVS 0(R4), F6
-	VDUP V6.S[0], V6.S4
+	VLD1R (R4), [V6.S4]
 	VFMLA V4.S4, V6.S4, V0.S4
 	VFMLA V5.S4, V6.S4, V1.S4
 	ADD R2, R4
-	FMOVS 0(R4), F6
-	VDUP V6.S[0], V6.S4
+	VLD1R (R4), [V6.S4]
 	VFMLA V4.S4, V6.S4, V2.S4
 	VFMLA V5.S4, V6.S4, V3.S4
 	MOVD scanOp_xNext(R0), R17
@@ -264,7 +271,7 @@ skip8:
 	MOVD scanOp_yNext(R0), R17
 	ADD R17, R7
 	CMP $1, R10
-	BLT skip9
+	BLT skip11
 	MOVD R10, R4
 	FMOVQ F0, 0(R4)
 	ADD R3, R4, R17
@@ -276,51 +283,10 @@ skip8:
 	FMOVQ F3, 0(R17)
 	MOVD scanOp_keepNext(R0), R17
 	ADD R17, R10
-skip9:
-	SUBS $1, R5
-	BNE loop6
-	B done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	FMOVQ 0(R7), F4
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F5
-	MOVD R6, R4
-	FMOVS 0(R4), F6
-	VDUP V6.S[0], V6.S4
-	VFMLA V4.S4, V6.S4, V0.S4
-	VFMLA V5.S4, V6.S4, V1.S4
-	ADD R2, R4
-	FMOVS 0(R4), F6
-	VDUP V6.S[0], V6.S4
-	VFMLA V4.S4, V6.S4, V2.S4
-	VFMLA V5.S4, V6.S4, V3.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
-	BNE loop10
-	MOVD from+40(FP), R4
-	CMP $1, R4
-	BLT skip11
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
 skip11:
-done2:
+	SUBS $1, R5
+	BNE loop8
+skip6:
 	MOVD to+48(FP), R4
 	CMP $1, R4
 	BLT skip12
@@ -366,9 +332,35 @@ loop1:
 	VEOR V5.B16, V5.B16, V5.B16
 	CMP $1, R9
 	BLT skip3
+	B stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	FMOVQ 0(R7), F6
+	ADD R8, R7, R17
+	FMOVQ 0(R17), F7
+	MOVD R6, R4
+	VLD1R (R4), [V8.S4]
+	VFMLA V6.S4, V8.S4, V0.S4
+	VFMLA V7.S4, V8.S4, V1.S4
+	ADD R2, R4
+	VLD1R (R4), [V8.S4]
+	VFMLA V6.S4, V8.S4, V2.S4
+	VFMLA V7.S4, V8.S4, V3.S4
+	ADD R2, R4
+	VLD1R (R4), [V8.S4]
+	VFMLA V6.S4, V8.S4, V4.S4
+	VFMLA V7.S4, V8.S4, V5.S4
+	MOVD scanOp_xNext(R0), R17
+	ADD R17, R6
+	MOVD scanOp_yNext(R0), R17
+	ADD R17, R7
+	SUBS $1, R5
+	BNE loop4
+stores2:
 	MOVD from+40(FP), R4
 	CMP $1, R4
-	BLT skip4
+	BLT skip5
 	MOVD scanTile_word(R1), R17
 	ADD R17, R4
 	FMOVQ 0(R4), F31
@@ -390,30 +382,30 @@ loop1:
 	ADD R3, R4, R17
 	FMOVQ 0(R17), F31
 	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
-skip4:
+skip5:
+	CMP $1, R9
+	BLT skip6
 	MOVD scanTile_out(R1), R17
 	ADD R17, R9
 	CMP $1, R10
-	BLT skip5
+	BLT skip7
 	MOVD scanTile_out(R1), R17
 	ADD R17, R10
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVD scanOp_height(R0), R11
-loop7:
+loop9:
 	CMP $4, R11
-	BLT skip8
+	BLT skip10
 	MOVD scanOp_scales(R0), R4
 	ADD R11, R4, R17
-	FMOVS 0(R17), F10
-	VDUP V10.S[0], V10.S4
+	VLD1R (R17), [V10.S4]
 	FMOVQ 0(R7), F6
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F7
 	MOVD R6, R4
-	FMOVS 0(R4), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R4), [V31.S4]
 	WORD $0x6e3fdd48 // fmul v8.4s, v10.4s, v31.4s
 	VMOV V0.B16, V9.B16
 	VFMLA V6.S4, V8.S4, V9.S4
@@ -423,8 +415,7 @@ loop7:
 	ADD R3, R9, R17
 	FMOVQ F9, 0(R17)
 	ADD R2, R4
-	FMOVS 0(R4), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R4), [V31.S4]
 	WORD $0x6e3fdd48 // fmul v8.4s, v10.4s, v31.4s
 	MOVD scanOp_outRow(R0), R17
 	ADD R17, R9
@@ -436,8 +427,7 @@ loop7:
 	ADD R3, R9, R17
 	FMOVQ F9, 0(R17)
 	ADD R2, R4
-	FMOVS 0(R4), F31
-	VDUP V31.S[0], V31.S4
+	VLD1R (R4), [V31.S4]
 	WORD $0x6e3fdd48 // fmul v8.4s, v10.4s, v31.4s
 	MOVD scanOp_outRow(R0), R17
 	ADD R17, R9
@@ -455,8 +445,8 @@ loop7:
 	MOVD scanOp_outDown(R0), R17
 	ADD R17, R9
 	ADD $-4, R11
-	B loop7
-skip8:
+	B loop9
+skip10:
 	MOVD scanOp_outNext(R0), R17
 	ADD R17, R9
 	// the sums themselves
@@ -464,18 +454,15 @@ skip8:
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F7
 	MOVD R6, R4
-	FMOVS 0(R4), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R4), [V8.S4]
 	VFMLA V6.S4, V8.S4, V0.S4
 	VFMLA V7.S4, V8.S4, V1.S4
 	ADD R2, R4
-	FMOVS 0(R4), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R4), [V8.S4]
 	VFMLA V6.S4, V8.S4, V2.S4
 	VFMLA V7.S4, V8.S4, V3.S4
 	ADD R2, R4
-	FMOVS 0(R4), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R4), [V8.S4]
 	VFMLA V6.S4, V8.S4, V4.S4
 	VFMLA V7.S4, V8.S4, V5.S4
 	MOVD scanOp_xNext(R0), R17
@@ -483,7 +470,7 @@ skip8:
 	MOVD scanOp_yNext(R0), R17
 	ADD R17, R7
 	CMP $1, R10
-	BLT skip9
+	BLT skip11
 	MOVD R10, R4
 	FMOVQ F0, 0(R4)
 	ADD R3, R4, R17
@@ -500,63 +487,10 @@ skip8:
 	FMOVQ F5, 0(R17)
 	MOVD scanOp_keepNext(R0), R17
 	ADD R17, R10
-skip9:
-	SUBS $1, R5
-	BNE loop6
-	B done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	FMOVQ 0(R7), F6
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F7
-	MOVD R6, R4
-	FMOVS 0(R4), F8
-	VDUP V8.S[0], V8.S4
-	VFMLA V6.S4, V8.S4, V0.S4
-	VFMLA V7.S4, V8.S4, V1.S4
-	ADD R2, R4
-	FMOVS 0(R4), F8
-	VDUP V8.S[0], V8.S4
-	VFMLA V6.S4, V8.S4, V2.S4
-	VFMLA V7.S4, V8.S4, V3.S4
-	ADD R2, R4
-	FMOVS 0(R4), F8
-	VDUP V8.S[0], V8.S4
-	VFMLA V6.S4, V8.S4, V4.S4
-	VFMLA V7.S4, V8.S4, V5.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
-	BNE loop10
-	MOVD from+40(FP), R4
-	CMP $1, R4
-	BLT skip11
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd484 // fadd v4.4s, v4.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
 skip11:
-done2:
+	SUBS $1, R5
+	BNE loop8
+skip6:
 	MOVD to+48(FP), R4
 	CMP $1, R4
 	BLT skip12
@@ -608,9 +542,29 @@ loop1:
 	VEOR V1.B16, V1.B16, V1.B16
 	CMP $1, R9
 	BLT skip3
+	B stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	FMOVQ 0(R7), F2
+	ADD R8, R7, R17
+	FMOVQ 0(R17), F3
+	MOVD R6, R4
+	FMOVQ 0(R4), F4
+	VTBL V7.B16, [V4.B16], V9.B16
+	VFMLA V2.S4, V9.S4, V0.S4
+	VTBL V8.B16, [V4.B16], V9.B16
+	VFMLA V3.S4, V9.S4, V1.S4
+	MOVD scanOp_xNext(R0), R17
+	ADD R17, R6
+	MOVD scanOp_yNext(R0), R17
+	ADD R17, R7
+	SUBS $1, R5
+	BNE loop4
+stores2:
 	MOVD from+40(FP), R4
 	CMP $1, R4
-	BLT skip4
+	BLT skip5
 	MOVD scanTile_word(R1), R17
 	ADD R17, R4
 	FMOVQ 0(R4), F31
@@ -618,24 +572,25 @@ loop1:
 	ADD R3, R4, R17
 	FMOVQ 0(R17), F31
 	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-skip4:
+skip5:
+	CMP $1, R9
+	BLT skip6
 	MOVD scanTile_out(R1), R17
 	ADD R17, R9
 	CMP $1, R10
-	BLT skip5
+	BLT skip7
 	MOVD scanTile_out(R1), R17
 	ADD R17, R10
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVD scanOp_height(R0), R11
-loop7:
+loop9:
 	CMP $4, R11
-	BLT skip8
+	BLT skip10
 	MOVD scanOp_scales(R0), R4
 	ADD R11, R4, R17
-	FMOVS 0(R17), F6
-	VDUP V6.S[0], V6.S4
+	VLD1R (R17), [V6.S4]
 	FMOVQ 0(R7), F2
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F3
@@ -658,8 +613,8 @@ loop7:
 	MOVD scanOp_outDown(R0), R17
 	ADD R17, R9
 	ADD $-4, R11
-	B loop7
-skip8:
+	B loop9
+skip10:
 	MOVD scanOp_outNext(R0), R17
 	ADD R17, R9
 	// the sums themselves
@@ -677,47 +632,17 @@ skip8:
 	MOVD scanOp_yNext(R0), R17
 	ADD R17, R7
 	CMP $1, R10
-	BLT skip9
+	BLT skip11
 	MOVD R10, R4
 	FMOVQ F0, 0(R4)
 	ADD R3, R4, R17
 	FMOVQ F1, 0(R17)
 	MOVD scanOp_keepNext(R0), R17
 	ADD R17, R10
-skip9:
-	SUBS $1, R5
-	BNE loop6
-	B done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	FMOVQ 0(R7), F2
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F3
-	MOVD R6, R4
-	FMOVQ 0(R4), F4
-	VTBL V7.B16, [V4.B16], V9.B16
-	VFMLA V2.S4, V9.S4, V0.S4
-	VTBL V8.B16, [V4.B16], V9.B16
-	VFMLA V3.S4, V9.S4, V1.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
-	BNE loop10
-	MOVD from+40(FP), R4
-	CMP $1, R4
-	BLT skip11
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
 skip11:
-done2:
+	SUBS $1, R5
+	BNE loop8
+skip6:
 	MOVD to+48(FP), R4
 	CMP $1, R4
 	BLT skip12
@@ -761,9 +686,35 @@ loop1:
 	VEOR V3.B16, V3.B16, V3.B16
 	CMP $1, R9
 	BLT skip3
+	B stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	FMOVQ 0(R7), F4
+	ADD R8, R7, R17
+	FMOVQ 0(R17), F5
+	MOVD R6, R4
+	FMOVQ 0(R4), F6
+	VTBL V9.B16, [V6.B16], V11.B16
+	VFMLA V4.S4, V11.S4, V0.S4
+	VTBL V10.B16, [V6.B16], V11.B16
+	VFMLA V5.S4, V11.S4, V1.S4
+	ADD R2, R4
+	FMOVQ 0(R4), F6
+	VTBL V9.B16, [V6.B16], V11.B16
+	VFMLA V4.S4, V11.S4, V2.S4
+	VTBL V10.B16, [V6.B16], V11.B16
+	VFMLA V5.S4, V11.S4, V3.S4
+	MOVD scanOp_xNext(R0), R17
+	ADD R17, R6
+	MOVD scanOp_yNext(R0), R17
+	ADD R17, R7
+	SUBS $1, R5
+	BNE loop4
+stores2:
 	MOVD from+40(FP), R4
 	CMP $1, R4
-	BLT skip4
+	BLT skip5
 	MOVD scanTile_word(R1), R17
 	ADD R17, R4
 	FMOVQ 0(R4), F31
@@ -778,24 +729,25 @@ loop1:
 	ADD R3, R4, R17
 	FMOVQ 0(R17), F31
 	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-skip4:
+skip5:
+	CMP $1, R9
+	BLT skip6
 	MOVD scanTile_out(R1), R17
 	ADD R17, R9
 	CMP $1, R10
-	BLT skip5
+	BLT skip7
 	MOVD scanTile_out(R1), R17
 	ADD R17, R10
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVD scanOp_height(R0), R11
-loop7:
+loop9:
 	CMP $4, R11
-	BLT skip8
+	BLT skip10
 	MOVD scanOp_scales(R0), R4
 	ADD R11, R4, R17
-	FMOVS 0(R17), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R17), [V8.S4]
 	FMOVQ 0(R7), F4
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F5
@@ -832,8 +784,8 @@ loop7:
 	MOVD scanOp_outDown(R0), R17
 	ADD R17, R9
 	ADD $-4, R11
-	B loop7
-skip8:
+	B loop9
+skip10:
 	MOVD scanOp_outNext(R0), R17
 	ADD R17, R9
 	// the sums themselves
@@ -857,7 +809,7 @@ skip8:
 	MOVD scanOp_yNext(R0), R17
 	ADD R17, R7
 	CMP $1, R10
-	BLT skip9
+	BLT skip11
 	MOVD R10, R4
 	FMOVQ F0, 0(R4)
 	ADD R3, R4, R17
@@ -869,53 +821,10 @@ skip8:
 	FMOVQ F3, 0(R17)
 	MOVD scanOp_keepNext(R0), R17
 	ADD R17, R10
-skip9:
-	SUBS $1, R5
-	BNE loop6
-	B done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	FMOVQ 0(R7), F4
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F5
-	MOVD R6, R4
-	FMOVQ 0(R4), F6
-	VTBL V9.B16, [V6.B16], V11.B16
-	VFMLA V4.S4, V11.S4, V0.S4
-	VTBL V10.B16, [V6.B16], V11.B16
-	VFMLA V5.S4, V11.S4, V1.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F6
-	VTBL V9.B16, [V6.B16], V11.B16
-	VFMLA V4.S4, V11.S4, V2.S4
-	VTBL V10.B16, [V6.B16], V11.B16
-	VFMLA V5.S4, V11.S4, V3.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
-	BNE loop10
-	MOVD from+40(FP), R4
-	CMP $1, R4
-	BLT skip11
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
 skip11:
-done2:
+	SUBS $1, R5
+	BNE loop8
+skip6:
 	MOVD to+48(FP), R4
 	CMP $1, R4
 	BLT skip12
@@ -966,9 +875,41 @@ loop1:
 	VEOR V5.B16, V5.B16, V5.B16
 	CMP $1, R9
 	BLT skip3
+	B stores2
+skip3:
+	// if nothing is stored on the way, the sums can start from zero
+loop4:
+	FMOVQ 0(R7), F6
+	ADD R8, R7, R17
+	FMOVQ 0(R17), F7
+	MOVD R6, R4
+	FMOVQ 0(R4), F8
+	VTBL V11.B16, [V8.B16], V13.B16
+	VFMLA V6.S4, V13.S4, V0.S4
+	VTBL V12.B16, [V8.B16], V13.B16
+	VFMLA V7.S4, V13.S4, V1.S4
+	ADD R2, R4
+	FMOVQ 0(R4), F8
+	VTBL V11.B16, [V8.B16], V13.B16
+	VFMLA V6.S4, V13.S4, V2.S4
+	VTBL V12.B16, [V8.B16], V13.B16
+	VFMLA V7.S4, V13.S4, V3.S4
+	ADD R2, R4
+	FMOVQ 0(R4), F8
+	VTBL V11.B16, [V8.B16], V13.B16
+	VFMLA V6.S4, V13.S4, V4.S4
+	VTBL V12.B16, [V8.B16], V13.B16
+	VFMLA V7.S4, V13.S4, V5.S4
+	MOVD scanOp_xNext(R0), R17
+	ADD R17, R6
+	MOVD scanOp_yNext(R0), R17
+	ADD R17, R7
+	SUBS $1, R5
+	BNE loop4
+stores2:
 	MOVD from+40(FP), R4
 	CMP $1, R4
-	BLT skip4
+	BLT skip5
 	MOVD scanTile_word(R1), R17
 	ADD R17, R4
 	FMOVQ 0(R4), F31
@@ -990,24 +931,25 @@ loop1:
 	ADD R3, R4, R17
 	FMOVQ 0(R17), F31
 	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
-skip4:
+skip5:
+	CMP $1, R9
+	BLT skip6
 	MOVD scanTile_out(R1), R17
 	ADD R17, R9
 	CMP $1, R10
-	BLT skip5
+	BLT skip7
 	MOVD scanTile_out(R1), R17
 	ADD R17, R10
-skip5:
-loop6:
+skip7:
+loop8:
 	// partial products, from the tallest down
 	MOVD scanOp_height(R0), R11
-loop7:
+loop9:
 	CMP $4, R11
-	BLT skip8
+	BLT skip10
 	MOVD scanOp_scales(R0), R4
 	ADD R11, R4, R17
-	FMOVS 0(R17), F10
-	VDUP V10.S[0], V10.S4
+	VLD1R (R17), [V10.S4]
 	FMOVQ 0(R7), F6
 	ADD R8, R7, R17
 	FMOVQ 0(R17), F7
@@ -1058,8 +1000,8 @@ loop7:
 	MOVD scanOp_outDown(R0), R17
 	ADD R17, R9
 	ADD $-4, R11
-	B loop7
-skip8:
+	B loop9
+skip10:
 	MOVD scanOp_outNext(R0), R17
 	ADD R17, R9
 	// the sums themselves
@@ -1089,7 +1031,7 @@ skip8:
 	MOVD scanOp_yNext(R0), R17
 	ADD R17, R7
 	CMP $1, R10
-	BLT skip9
+	BLT skip11
 	MOVD R10, R4
 	FMOVQ F0, 0(R4)
 	ADD R3, R4, R17
@@ -1106,66 +1048,10 @@ skip8:
 	FMOVQ F5, 0(R17)
 	MOVD scanOp_keepNext(R0), R17
 	ADD R17, R10
-skip9:
-	SUBS $1, R5
-	BNE loop6
-	B done2
-skip3:
-	// nothing is stored on the way, so the sums can start from zero
-loop10:
-	FMOVQ 0(R7), F6
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F7
-	MOVD R6, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V0.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V1.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V2.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V3.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V4.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V5.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
-	BNE loop10
-	MOVD from+40(FP), R4
-	CMP $1, R4
-	BLT skip11
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd484 // fadd v4.4s, v4.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
 skip11:
-done2:
+	SUBS $1, R5
+	BNE loop8
+skip6:
 	MOVD to+48(FP), R4
 	CMP $1, R4
 	BLT skip12
@@ -1197,7 +1083,7 @@ TEXT ·neonF32Product1x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVWU 0(R1), R5
 	CMP $1, R5
-	BLT skip2
+	BLT skip4
 	MOVD dst+40(FP), R12
 	MOVWU 4(R1), R5
 	ADD R5, R12
@@ -1213,17 +1099,17 @@ tile1:
 	MOVD x+8(FP), R8
 	MOVD y+16(FP), R9
 	MOVD steps+48(FP), R7
+load2:
 	MOVD R11, R3
 	FMOVQ 0(R3), F2
 	ADD R2, R3, R17
 	FMOVQ 0(R17), F3
-loop3:
+step3:
 	MOVD R4, R1
 	// a running second addend takes its term
 	MOVD productOp_running(R0), R5
 	CMP $1, R5
-	BLT skip4
-loop5:
+	BLT skip5
 	MOVWU 8(R1), R3
 	ADD R9, R3
 	FMOVQ 0(R3), F5
@@ -1231,14 +1117,11 @@ loop5:
 	FMOVQ 0(R17), F6
 	MOVWU 0(R1), R3
 	ADD R8, R3
-	FMOVS 0(R3), F4
-	VDUP V4.S[0], V4.S4
+	VLD1R (R3), [V4.S4]
 	VFMLA V5.S4, V4.S4, V2.S4
 	VFMLA V6.S4, V4.S4, V3.S4
 	ADD $12, R1
-	SUBS $1, R5
-	BNE loop5
-skip4:
+skip5:
 	MOVD R10, R3
 	FMOVQ 0(R3), F31
 	WORD $0x4e3fd440 // fadd v0.4s, v2.4s, v31.4s
@@ -1256,8 +1139,7 @@ loop7:
 	FMOVQ 0(R17), F6
 	MOVWU 0(R1), R3
 	ADD R8, R3
-	FMOVS 0(R3), F4
-	VDUP V4.S[0], V4.S4
+	VLD1R (R3), [V4.S4]
 	VFMLA V5.S4, V4.S4, V0.S4
 	VFMLA V6.S4, V4.S4, V1.S4
 	ADD $12, R1
@@ -1297,6 +1179,9 @@ skip8:
 	FMOVQ F0, 0(R3)
 	ADD R2, R3, R17
 	FMOVQ F1, 0(R17)
+	CMP $2, R7
+	BLT tile1
+	ADD $-1, R7
 	MOVD productOp_next(R0), R17
 	ADD R17, R8
 	MOVD productOp_next(R0), R17
@@ -1307,21 +1192,11 @@ skip8:
 	ADD R17, R12
 	MOVD productOp_stored(R0), R5
 	CMP $1, R5
-	BLT skip10
-	CMP $2, R7
-	BLT skip11
+	BLT step3
 	MOVD productOp_next(R0), R17
 	ADD R17, R11
-	MOVD R11, R3
-	FMOVQ 0(R3), F2
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F3
-skip11:
-skip10:
-	SUBS $1, R7
-	BNE loop3
-	B tile1
-skip2:
+	B load2
+skip4:
 	RET
 
 // neonF32Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
@@ -1331,7 +1206,7 @@ TEXT ·neonF32Product2x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVWU 0(R1), R5
 	CMP $1, R5
-	BLT skip2
+	BLT skip4
 	MOVD dst+40(FP), R12
 	MOVWU 4(R1), R5
 	ADD R5, R12
@@ -1347,6 +1222,7 @@ tile1:
 	MOVD x+8(FP), R8
 	MOVD y+16(FP), R9
 	MOVD steps+48(FP), R7
+load2:
 	MOVD R11, R3
 	FMOVQ 0(R3), F4
 	ADD R2, R3, R17
@@ -1356,13 +1232,12 @@ tile1:
 	FMOVQ 0(R3), F6
 	ADD R2, R3, R17
 	FMOVQ 0(R17), F7
-loop3:
+step3:
 	MOVD R4, R1
 	// a running second addend takes its term
 	MOVD productOp_running(R0), R5
 	CMP $1, R5
-	BLT skip4
-loop5:
+	BLT skip5
 	MOVWU 8(R1), R3
 	ADD R9, R3
 	FMOVQ 0(R3), F9
@@ -1370,20 +1245,15 @@ loop5:
 	FMOVQ 0(R17), F10
 	MOVWU 0(R1), R3
 	ADD R8, R3
-	MOVWU 4(R1), R6
-	FMOVS 0(R3), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R3), [V8.S4]
 	VFMLA V9.S4, V8.S4, V4.S4
 	VFMLA V10.S4, V8.S4, V5.S4
-	ADD R6, R3
-	FMOVS 0(R3), F8
+	FMOVS 4(R3), F8
 	VDUP V8.S[0], V8.S4
 	VFMLA V9.S4, V8.S4, V6.S4
 	VFMLA V10.S4, V8.S4, V7.S4
 	ADD $12, R1
-	SUBS $1, R5
-	BNE loop5
-skip4:
+skip5:
 	MOVD R10, R3
 	FMOVQ 0(R3), F31
 	WORD $0x4e3fd480 // fadd v0.4s, v4.4s, v31.4s
@@ -1409,13 +1279,11 @@ loop7:
 	MOVWU 0(R1), R3
 	ADD R8, R3
 	MOVWU 4(R1), R6
-	FMOVS 0(R3), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R3), [V8.S4]
 	VFMLA V9.S4, V8.S4, V0.S4
 	VFMLA V10.S4, V8.S4, V1.S4
 	ADD R6, R3
-	FMOVS 0(R3), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R3), [V8.S4]
 	VFMLA V9.S4, V8.S4, V2.S4
 	VFMLA V10.S4, V8.S4, V3.S4
 	ADD $12, R1
@@ -1467,6 +1335,9 @@ skip8:
 	FMOVQ F2, 0(R3)
 	ADD R2, R3, R17
 	FMOVQ F3, 0(R17)
+	CMP $2, R7
+	BLT tile1
+	ADD $-1, R7
 	MOVD productOp_next(R0), R17
 	ADD R17, R8
 	MOVD productOp_next(R0), R17
@@ -1477,26 +1348,11 @@ skip8:
 	ADD R17, R12
 	MOVD productOp_stored(R0), R5
 	CMP $1, R5
-	BLT skip10
-	CMP $2, R7
-	BLT skip11
+	BLT step3
 	MOVD productOp_next(R0), R17
 	ADD R17, R11
-	MOVD R11, R3
-	FMOVQ 0(R3), F4
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F5
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F6
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F7
-skip11:
-skip10:
-	SUBS $1, R7
-	BNE loop3
-	B tile1
-skip2:
+	B load2
+skip4:
 	RET
 
 // neonF32Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
@@ -1506,7 +1362,7 @@ TEXT ·neonF32Product3x2(SB), NOSPLIT, $0-64
 tile1:
 	MOVWU 0(R1), R5
 	CMP $1, R5
-	BLT skip2
+	BLT skip4
 	MOVD dst+40(FP), R12
 	MOVWU 4(R1), R5
 	ADD R5, R12
@@ -1522,6 +1378,7 @@ tile1:
 	MOVD x+8(FP), R8
 	MOVD y+16(FP), R9
 	MOVD steps+48(FP), R7
+load2:
 	MOVD R11, R3
 	FMOVQ 0(R3), F6
 	ADD R2, R3, R17
@@ -1536,13 +1393,12 @@ tile1:
 	FMOVQ 0(R3), F10
 	ADD R2, R3, R17
 	FMOVQ 0(R17), F11
-loop3:
+step3:
 	MOVD R4, R1
 	// a running second addend takes its term
 	MOVD productOp_running(R0), R5
 	CMP $1, R5
-	BLT skip4
-loop5:
+	BLT skip5
 	MOVWU 8(R1), R3
 	ADD R9, R3
 	FMOVQ 0(R3), F13
@@ -1550,25 +1406,19 @@ loop5:
 	FMOVQ 0(R17), F14
 	MOVWU 0(R1), R3
 	ADD R8, R3
-	MOVWU 4(R1), R6
-	FMOVS 0(R3), F12
-	VDUP V12.S[0], V12.S4
+	VLD1R (R3), [V12.S4]
 	VFMLA V13.S4, V12.S4, V6.S4
 	VFMLA V14.S4, V12.S4, V7.S4
-	ADD R6, R3
-	FMOVS 0(R3), F12
+	FMOVS 4(R3), F12
 	VDUP V12.S[0], V12.S4
 	VFMLA V13.S4, V12.S4, V8.S4
 	VFMLA V14.S4, V12.S4, V9.S4
-	ADD R6, R3
-	FMOVS 0(R3), F12
+	FMOVS 8(R3), F12
 	VDUP V12.S[0], V12.S4
 	VFMLA V13.S4, V12.S4, V10.S4
 	VFMLA V14.S4, V12.S4, V11.S4
 	ADD $12, R1
-	SUBS $1, R5
-	BNE loop5
-skip4:
+skip5:
 	MOVD R10, R3
 	FMOVQ 0(R3), F31
 	WORD $0x4e3fd4c0 // fadd v0.4s, v6.4s, v31.4s
@@ -1601,18 +1451,15 @@ loop7:
 	MOVWU 0(R1), R3
 	ADD R8, R3
 	MOVWU 4(R1), R6
-	FMOVS 0(R3), F12
-	VDUP V12.S[0], V12.S4
+	VLD1R (R3), [V12.S4]
 	VFMLA V13.S4, V12.S4, V0.S4
 	VFMLA V14.S4, V12.S4, V1.S4
 	ADD R6, R3
-	FMOVS 0(R3), F12
-	VDUP V12.S[0], V12.S4
+	VLD1R (R3), [V12.S4]
 	VFMLA V13.S4, V12.S4, V2.S4
 	VFMLA V14.S4, V12.S4, V3.S4
 	ADD R6, R3
-	FMOVS 0(R3), F12
-	VDUP V12.S[0], V12.S4
+	VLD1R (R3), [V12.S4]
 	VFMLA V13.S4, V12.S4, V4.S4
 	VFMLA V14.S4, V12.S4, V5.S4
 	ADD $12, R1
@@ -1675,6 +1522,9 @@ skip8:
 	FMOVQ F4, 0(R3)
 	ADD R2, R3, R17
 	FMOVQ F5, 0(R17)
+	CMP $2, R7
+	BLT tile1
+	ADD $-1, R7
 	MOVD productOp_next(R0), R17
 	ADD R17, R8
 	MOVD productOp_next(R0), R17
@@ -1685,31 +1535,11 @@ skip8:
 	ADD R17, R12
 	MOVD productOp_stored(R0), R5
 	CMP $1, R5
-	BLT skip10
-	CMP $2, R7
-	BLT skip11
+	BLT step3
 	MOVD productOp_next(R0), R17
 	ADD R17, R11
-	MOVD R11, R3
-	FMOVQ 0(R3), F6
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F7
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F8
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F9
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F10
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F11
-skip11:
-skip10:
-	SUBS $1, R7
-	BNE loop3
-	B tile1
-skip2:
+	B load2
+skip4:
 	RET
 
 // neonF32CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
@@ -1749,8 +1579,7 @@ skip2:
 loop3:
 	// the parent's partial product, and the parent
 	ADD R8, R7, R17
-	FMOVS 0(R17), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R17), [V8.S4]
 	MOVD R9, R1
 	VMOV V4.B16, V6.B16
 	FMOVQ 0(R1), F31
@@ -1767,8 +1596,7 @@ loop3:
 	FMOVQ 0(R17), F31
 	VFMLA V31.S4, V8.S4, V7.S4
 	// the children
-	FMOVS 0(R7), F8
-	VDUP V8.S[0], V8.S4
+	VLD1R (R7), [V8.S4]
 	VFMLA V6.S4, V8.S4, V0.S4
 	VFMLA V7.S4, V8.S4, V1.S4
 	FMOVS 4(R7), F8
@@ -1862,8 +1690,7 @@ skip2:
 loop3:
 	// the parent's partial product, and the parent
 	ADD R8, R7, R17
-	FMOVS 0(R17), F10
-	VDUP V10.S[0], V10.S4
+	VLD1R (R17), [V10.S4]
 	MOVD R9, R1
 	VMOV V6.B16, V8.B16
 	FMOVQ 0(R1), F31
@@ -1880,8 +1707,7 @@ loop3:
 	FMOVQ 0(R17), F31
 	VFMLA V31.S4, V10.S4, V9.S4
 	// the children
-	FMOVS 0(R7), F10
-	VDUP V10.S[0], V10.S4
+	VLD1R (R7), [V10.S4]
 	VFMLA V8.S4, V10.S4, V0.S4
 	VFMLA V9.S4, V10.S4, V1.S4
 	FMOVS 4(R7), F10
@@ -1993,8 +1819,7 @@ skip2:
 loop3:
 	// the parent's partial product, and the parent
 	ADD R8, R7, R17
-	FMOVS 0(R17), F12
-	VDUP V12.S[0], V12.S4
+	VLD1R (R17), [V12.S4]
 	MOVD R9, R1
 	VMOV V8.B16, V10.B16
 	FMOVQ 0(R1), F31
@@ -2011,8 +1836,7 @@ loop3:
 	FMOVQ 0(R17), F31
 	VFMLA V31.S4, V12.S4, V11.S4
 	// the children
-	FMOVS 0(R7), F12
-	VDUP V12.S[0], V12.S4
+	VLD1R (R7), [V12.S4]
 	VFMLA V10.S4, V12.S4, V0.S4
 	VFMLA V11.S4, V12.S4, V1.S4
 	FMOVS 4(R7), F12
@@ -2093,354 +1917,6 @@ skip4:
 	FMOVQ F6, 0(R1)
 	ADD R0, R1, R17
 	FMOVQ F7, 0(R17)
-skip5:
-	ADD $32, R3
-	SUBS $1, R11
-	BNE loop1
-	RET
-
-// neonF32CrownD5 sums the two top levels over the steps, at dimension 5; see crownOp.
-TEXT ·neonF32CrownD5(SB), NOSPLIT, $0-48
-	MOVD $·reciprocal32(SB), R17
-	FMOVS 8(R17), F15
-	VDUP V15.S[0], V15.S4
-	MOVD op+0(FP), R2
-	MOVD crownOp_tiles(R2), R3
-	MOVD crownOp_zNext(R2), R4
-	MOVD crownOp_yNext(R2), R5
-	MOVD crownOp_yUp(R2), R6
-	MOVD (crownOp_tiles+8)(R2), R11
-loop1:
-	MOVD crownTile_second(R3), R0
-	MOVD crownTile_letter(R3), R8
-	MOVD z+8(FP), R7
-	MOVD y+16(FP), R9
-	MOVD crownTile_y(R3), R17
-	ADD R17, R9
-	MOVD steps+40(FP), R10
-	VEOR V0.B16, V0.B16, V0.B16
-	VEOR V1.B16, V1.B16, V1.B16
-	VEOR V2.B16, V2.B16, V2.B16
-	VEOR V3.B16, V3.B16, V3.B16
-	VEOR V4.B16, V4.B16, V4.B16
-	VEOR V5.B16, V5.B16, V5.B16
-	VEOR V6.B16, V6.B16, V6.B16
-	VEOR V7.B16, V7.B16, V7.B16
-	VEOR V8.B16, V8.B16, V8.B16
-	VEOR V9.B16, V9.B16, V9.B16
-	VEOR V10.B16, V10.B16, V10.B16
-	VEOR V11.B16, V11.B16, V11.B16
-	MOVD from+24(FP), R1
-	CMP $1, R1
-	BLT skip2
-	MOVD crownTile_word(R3), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F10
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F11
-skip2:
-loop3:
-	// the parent's partial product, and the parent
-	ADD R8, R7, R17
-	FMOVS 0(R17), F14
-	VDUP V14.S[0], V14.S4
-	MOVD R9, R1
-	VMOV V10.B16, V12.B16
-	FMOVQ 0(R1), F31
-	VFMLA V31.S4, V14.S4, V10.S4
-	VMOV V11.B16, V13.B16
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.S4, V14.S4, V11.S4
-	WORD $0x6e2fddce // fmul v14.4s, v14.4s, v15.4s
-	ADD R6, R1
-	FMOVQ 0(R1), F31
-	VFMLA V31.S4, V14.S4, V12.S4
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.S4, V14.S4, V13.S4
-	// the children
-	FMOVS 0(R7), F14
-	VDUP V14.S[0], V14.S4
-	VFMLA V12.S4, V14.S4, V0.S4
-	VFMLA V13.S4, V14.S4, V1.S4
-	FMOVS 4(R7), F14
-	VDUP V14.S[0], V14.S4
-	VFMLA V12.S4, V14.S4, V2.S4
-	VFMLA V13.S4, V14.S4, V3.S4
-	FMOVS 8(R7), F14
-	VDUP V14.S[0], V14.S4
-	VFMLA V12.S4, V14.S4, V4.S4
-	VFMLA V13.S4, V14.S4, V5.S4
-	FMOVS 12(R7), F14
-	VDUP V14.S[0], V14.S4
-	VFMLA V12.S4, V14.S4, V6.S4
-	VFMLA V13.S4, V14.S4, V7.S4
-	FMOVS 16(R7), F14
-	VDUP V14.S[0], V14.S4
-	VFMLA V12.S4, V14.S4, V8.S4
-	VFMLA V13.S4, V14.S4, V9.S4
-	ADD R4, R7
-	ADD R5, R9
-	SUBS $1, R10
-	BNE loop3
-	MOVD from+24(FP), R1
-	CMP $1, R1
-	BLT skip4
-	MOVD crownTile_word(R3), R17
-	ADD R17, R1
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd484 // fadd v4.4s, v4.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd4c6 // fadd v6.4s, v6.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4e7 // fadd v7.4s, v7.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd508 // fadd v8.4s, v8.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd529 // fadd v9.4s, v9.4s, v31.4s
-skip4:
-	MOVD to+32(FP), R1
-	CMP $1, R1
-	BLT skip5
-	MOVD crownTile_word(R3), R17
-	ADD R17, R1
-	FMOVQ F10, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F11, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F0, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F1, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F2, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F3, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F4, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F5, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F6, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F7, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F8, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F9, 0(R17)
-skip5:
-	ADD $32, R3
-	SUBS $1, R11
-	BNE loop1
-	RET
-
-// neonF32CrownD6 sums the two top levels over the steps, at dimension 6; see crownOp.
-TEXT ·neonF32CrownD6(SB), NOSPLIT, $0-48
-	MOVD $·reciprocal32(SB), R17
-	FMOVS 8(R17), F17
-	VDUP V17.S[0], V17.S4
-	MOVD op+0(FP), R2
-	MOVD crownOp_tiles(R2), R3
-	MOVD crownOp_zNext(R2), R4
-	MOVD crownOp_yNext(R2), R5
-	MOVD crownOp_yUp(R2), R6
-	MOVD (crownOp_tiles+8)(R2), R11
-loop1:
-	MOVD crownTile_second(R3), R0
-	MOVD crownTile_letter(R3), R8
-	MOVD z+8(FP), R7
-	MOVD y+16(FP), R9
-	MOVD crownTile_y(R3), R17
-	ADD R17, R9
-	MOVD steps+40(FP), R10
-	VEOR V0.B16, V0.B16, V0.B16
-	VEOR V1.B16, V1.B16, V1.B16
-	VEOR V2.B16, V2.B16, V2.B16
-	VEOR V3.B16, V3.B16, V3.B16
-	VEOR V4.B16, V4.B16, V4.B16
-	VEOR V5.B16, V5.B16, V5.B16
-	VEOR V6.B16, V6.B16, V6.B16
-	VEOR V7.B16, V7.B16, V7.B16
-	VEOR V8.B16, V8.B16, V8.B16
-	VEOR V9.B16, V9.B16, V9.B16
-	VEOR V10.B16, V10.B16, V10.B16
-	VEOR V11.B16, V11.B16, V11.B16
-	VEOR V12.B16, V12.B16, V12.B16
-	VEOR V13.B16, V13.B16, V13.B16
-	MOVD from+24(FP), R1
-	CMP $1, R1
-	BLT skip2
-	MOVD crownTile_word(R3), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F12
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F13
-skip2:
-loop3:
-	// the parent's partial product, and the parent
-	ADD R8, R7, R17
-	FMOVS 0(R17), F16
-	VDUP V16.S[0], V16.S4
-	MOVD R9, R1
-	VMOV V12.B16, V14.B16
-	FMOVQ 0(R1), F31
-	VFMLA V31.S4, V16.S4, V12.S4
-	VMOV V13.B16, V15.B16
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.S4, V16.S4, V13.S4
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	ADD R6, R1
-	FMOVQ 0(R1), F31
-	VFMLA V31.S4, V16.S4, V14.S4
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	VFMLA V31.S4, V16.S4, V15.S4
-	// the children
-	FMOVS 0(R7), F16
-	VDUP V16.S[0], V16.S4
-	VFMLA V14.S4, V16.S4, V0.S4
-	VFMLA V15.S4, V16.S4, V1.S4
-	FMOVS 4(R7), F16
-	VDUP V16.S[0], V16.S4
-	VFMLA V14.S4, V16.S4, V2.S4
-	VFMLA V15.S4, V16.S4, V3.S4
-	FMOVS 8(R7), F16
-	VDUP V16.S[0], V16.S4
-	VFMLA V14.S4, V16.S4, V4.S4
-	VFMLA V15.S4, V16.S4, V5.S4
-	FMOVS 12(R7), F16
-	VDUP V16.S[0], V16.S4
-	VFMLA V14.S4, V16.S4, V6.S4
-	VFMLA V15.S4, V16.S4, V7.S4
-	FMOVS 16(R7), F16
-	VDUP V16.S[0], V16.S4
-	VFMLA V14.S4, V16.S4, V8.S4
-	VFMLA V15.S4, V16.S4, V9.S4
-	FMOVS 20(R7), F16
-	VDUP V16.S[0], V16.S4
-	VFMLA V14.S4, V16.S4, V10.S4
-	VFMLA V15.S4, V16.S4, V11.S4
-	ADD R4, R7
-	ADD R5, R9
-	SUBS $1, R10
-	BNE loop3
-	MOVD from+24(FP), R1
-	CMP $1, R1
-	BLT skip4
-	MOVD crownTile_word(R3), R17
-	ADD R17, R1
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd484 // fadd v4.4s, v4.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd4c6 // fadd v6.4s, v6.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4e7 // fadd v7.4s, v7.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd508 // fadd v8.4s, v8.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd529 // fadd v9.4s, v9.4s, v31.4s
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ 0(R1), F31
-	WORD $0x4e3fd54a // fadd v10.4s, v10.4s, v31.4s
-	ADD R0, R1, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd56b // fadd v11.4s, v11.4s, v31.4s
-skip4:
-	MOVD to+32(FP), R1
-	CMP $1, R1
-	BLT skip5
-	MOVD crownTile_word(R3), R17
-	ADD R17, R1
-	FMOVQ F12, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F13, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F0, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F1, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F2, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F3, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F4, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F5, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F6, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F7, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F8, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F9, 0(R17)
-	MOVD crownOp_row(R2), R17
-	ADD R17, R1
-	FMOVQ F10, 0(R1)
-	ADD R0, R1, R17
-	FMOVQ F11, 0(R17)
 skip5:
 	ADD $32, R3
 	SUBS $1, R11

@@ -34,13 +34,11 @@ type tileFunc func(dst, x, y []float64, dim, columns int)
 
 const tileRows, tileColumns = 2, 4
 
-// MaxRefinement is the most times that a [Goursat] halves its cells.
-const MaxRefinement = 10
-
 // NewGoursat returns a solver for the RBF kernel exp(-|x-y|²/(2·bandwidth²)) or, if
-// bandwidth is 0, the linear one. It panics if dim or refinement is out of range.
+// bandwidth is 0, the linear one. It halves its cells refinement times, and panics
+// unless that is 0 to 20 and dim is positive.
 func NewGoursat(b Backend, dim, refinement int, bandwidth float64) *Goursat {
-	if dim < 1 || refinement < 0 || refinement > MaxRefinement {
+	if dim < 1 || refinement < 0 || refinement > 20 {
 		panic("kernel: NewGoursat: dimension or refinement out of range")
 	}
 	const maxStrip, stripValues = 256, 2048 // fine columns; values of y in a lane

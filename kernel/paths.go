@@ -8,9 +8,9 @@ type coordinate interface{ ~float32 | ~float64 }
 // Paths is the workspace of [Sign] for one shape, with sums in F. One goroutine
 // uses it at a time.
 type Paths[F Float] struct {
-	plan *PlanOf[F]
-	walk *walk[F]     // nil if the shape is too large for lanes
-	flat *flatWalk[F] // nil if it is too small for tiles
+	plan        *PlanOf[F]
+	walk        *walk[F]     // nil if the shape is too large for lanes
+	flat, short *flatWalk[F] // nil if it is too small for tiles
 
 	points  []F // a burst of each lane's points, where they must be copied
 	rows    []F // each lane's signature
@@ -31,8 +31,9 @@ const (
 // The methods store in a scattered order, which is slow in main memory. So the
 // signatures of a batch that outgrows the caches are made in them, and then copied.
 const (
-	minStagedBytes = 12 << 20
-	maxStagingLen  = 1 << 17
+	minStagedBytes   = 12 << 20
+	maxStagingLen    = 1 << 17
+	maxStagedFlatLen = 1 << 13 // a longer tensor is stored in long enough runs
 )
 
 // NewPaths returns a workspace that shares a plan for flat tensors.
@@ -47,7 +48,8 @@ func NewPaths[F Float](plan *PlanOf[F]) *Paths[F] {
 		return p
 	}
 	if set.canTile(plan.dim, plan.order) {
-		p.flat, limit = newFlatWalk(set, plan.dim, plan.order), maxLyndonLen
+		p.flat, p.short = newFlatWalk(set, plan.dim, plan.order, false), newFlatWalk(set, plan.dim, plan.order, true)
+		limit = maxLyndonLen
 	}
 	if plan.size <= limit && plan.dim <= maxWalkDim {
 		p.setWalk(newWalk(set, plan.dim, plan.order))
@@ -85,23 +87,39 @@ func Sign[F Float, P coordinate](ctx context.Context, p *Paths[F], dst []F, path
 		return ctx.Err()
 	}
 	var m method
+	large := len(dst) >= minStagedBytes/sizeOf[F]()
 	for first, offered := 0, 0; first < count; first += m.paths {
 		if n := min(count-first, p.plan.set.width); n != offered {
 			m, offered = p.choose(n, segments), n
 		}
 		sigs := dst[first*size:][:m.paths*size]
-		staged, to := len(dst) >= minStagedBytes/sizeOf[F]() && len(sigs) <= len(p.staging), sigs
+		staged, to := large && len(sigs) <= len(p.staging) && (m.stretches > 0 || size <= maxStagedFlatLen), sigs
 		if staged {
 			to = p.staging[:len(sigs)]
 		}
 		if err := signBy(ctx, p, m, to, paths[first*stride:], stride, segments); err != nil {
 			return err
 		}
+		if sizeOf[F]() < 8 && m.paths == 1 && p.plan.words == nil { // it would slow tiny paths in lanes by a quarter
+			setDisplacement(to[:p.plan.dim], paths[first*stride:], segments)
+		}
 		if staged {
 			p.plan.set.copyPastCaches(sigs, to)
 		}
 	}
+	if large {
+		p.plan.set.fence()
+	}
 	return ctx.Err()
+}
+
+// setDisplacement replaces a first level in float32, which is a long sum, by the difference of the
+// path's ends, which is rounded once. A sum that is not finite stays so.
+func setDisplacement[F Float, P coordinate](level []F, path []P, segments int) {
+	start, end := path[:len(level)], path[segments*len(level):][:len(level)]
+	for c, sum := range level {
+		level[c] = F(end[c]) - F(start[c]) + sum*0
+	}
 }
 
 // A method takes some paths at once. In a walk, each is cut into stretches that
@@ -117,6 +135,8 @@ func signBy[F Float, P coordinate](ctx context.Context, p *Paths[F], m method, d
 	switch {
 	case m.stretches > 0:
 		return signInLanes(ctx, p, m, dst, paths, stride, segments)
+	case p.short != nil && segments <= shortSteps:
+		return signFlat(ctx, p.short, dst, paths[:(segments+1)*dim])
 	case p.flat != nil:
 		return signFlat(ctx, p.flat, dst, paths[:(segments+1)*dim])
 	}

@@ -39,6 +39,10 @@ func TestSignMatchesReference(t *testing.T) {
 	})
 	for _, s := range [][2]int{{2, 13}, {3, 9}, {5, 6}, {7, 5}, {37, 3}, {129, 2}, {300, 2}} {
 		add(s[0], s[1], 1, 98)
+		add(s[0], s[1], 1, 16)
+	}
+	for _, s := range [][2]int{{2, 7}, {2, 10}, {3, 7}} { // in lanes, where only some words are recovered
+		add(s[0], s[1], 8, 120)
 	}
 	eachGuard(t, func(t *testing.T, backend kernel.Backend, place placer) {
 		for _, b := range batches {

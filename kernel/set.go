@@ -16,6 +16,7 @@ type kernelSet[F Float] struct {
 
 	addScaled                func(dst, x, y []F, a F)
 	transpose, transposeDiff transposeFunc[F]
+	fence                    func() // orders the stores of copyUncached before later ones
 
 	scan   []func(n *node, w *walkBuffers[F]) // by height; the first takes any
 	leaves []func(n *node, w *walkBuffers[F]) // leaves[n-1] takes n children
@@ -49,6 +50,7 @@ type kernelSet[F Float] struct {
 	// The loops over tiles, by rows-1 and columns-1; see tiling.go.
 	scanBroadcast, scanPermuted [][2]scanFunc[F]
 	product                     [][2]productFunc[F]
+	runningRows                 int                    // the most for a product with a running term
 	crowns                      map[shape]crownFunc[F] // the order is 2
 	place                       func(dst, src *F, p *placement, steps, dstNext, srcNext int)
 	tick                        func(z, differences *F, steps, channels int, tick F)
@@ -112,6 +114,7 @@ func portableSet[F Float]() *kernelSet[F] {
 	return &kernelSet[F]{
 		width:     1,
 		addScaled: addScaled[F],
+		fence:     func() {},
 		mulVec:    mulVec[F],
 		addOuter:  addOuter[F],
 		scan:      []func(*node, *walkBuffers[F]){scan[F]},
@@ -121,6 +124,8 @@ func portableSet[F Float]() *kernelSet[F] {
 
 // newSpill returns scratch for straight-line code.
 func (set *kernelSet[F]) newSpill() *F { return &AllocOf[F](max(set.spill, 1) * set.width)[0] }
+
+func (set *kernelSet[F]) vectorBytes() int { return set.width * sizeOf[F]() }
 
 func sizeOf[F Float]() int { return int(unsafe.Sizeof(F(0))) }
 

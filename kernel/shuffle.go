@@ -7,13 +7,33 @@ import "slices"
 // is the last word of the shuffle u ⧢ v. Since S(u)·S(v) is the sum of S over
 // that shuffle, S(w) follows from shorter and earlier words.
 //
-// The subtraction magnifies rounding errors, more with each level, and the
-// table of relations takes about ten entries a word. Hence the two limits. In one
-// dimension there is nothing to subtract.
+// The subtraction magnifies rounding errors, more with each level. So above
+// maxLyndonOrder a word is recovered only if u is one letter, and above
+// maxRecoveredOrder none is. Each repeat of that letter is one more subtraction, and
+// about triples the error. In one dimension there is nothing to subtract. The table
+// takes about ten entries a word.
 const (
-	maxLyndonOrder = 6
-	maxLyndonLen   = 1 << 17
+	maxLyndonOrder    = 6
+	maxRecoveredOrder = 14
+	maxRepeats        = 2
+	maxLyndonLen      = 1 << 17
 )
+
+// A cutRule returns the length of a word's u, or 0 if the word is not to be recovered.
+type cutRule func(word []int) int
+
+// cutRuleFor returns nil if no word of the shape is recovered.
+func cutRuleFor(dim, order, size int) cutRule {
+	switch {
+	case order == 1 || size > maxLyndonLen:
+		return nil
+	case order <= maxLyndonOrder || dim == 1:
+		return cheapestCut
+	case order <= maxRecoveredOrder:
+		return firstLetterCut
+	}
+	return nil
+}
 
 // A relationWord is one entry of a table of relations. A relation is
 //
@@ -26,11 +46,11 @@ type relationWord struct {
 	weight float64
 }
 
-// shuffleRelations marks the Lyndon words, and returns relations that give all
+// shuffleRelations marks the words that a rule does not cut, and returns relations that give all
 // the others, in an order in which each can be evaluated.
-func shuffleRelations(dim int, off []int, width int) (lyndon []bool, table []relationWord) {
+func shuffleRelations(dim int, off []int, width int, rule cutRule) (needed []bool, table []relationWord) {
 	order := len(off) - 2
-	lyndon = make([]bool, off[order+1])
+	needed = make([]bool, off[order+1])
 	index := func(word []int) int { return (off[len(word)] + rank(word, dim)) * width }
 	var mixed []int
 	for k := 1; k <= order; k++ {
@@ -39,9 +59,9 @@ func shuffleRelations(dim int, off []int, width int) (lyndon []bool, table []rel
 			for j, r := k-1, i-off[k]; j >= 0; j, r = j-1, r/dim {
 				word[j] = r % dim
 			}
-			cut := cheapestCut(word)
+			cut := rule(word)
 			if cut == 0 {
-				lyndon[i] = true
+				needed[i] = true
 				continue
 			}
 			mixed = appendShuffles(mixed[:0], 0, word[:cut], word[cut:], dim)
@@ -58,7 +78,7 @@ func shuffleRelations(dim int, off []int, width int) (lyndon []bool, table []rel
 			table[len(table)-1].weight = -1 / table[len(table)-1].weight
 		}
 	}
-	return lyndon, table
+	return needed, table
 }
 
 // rank is a word's position within its level.
@@ -84,6 +104,19 @@ func cheapestCut(word []int) int {
 		}
 	}
 	return best
+}
+
+// firstLetterCut cuts a word whose first letter, perhaps repeated, is followed by a
+// lower one. That is 3/8 of them in dimension 2, and nearly half in higher ones.
+func firstLetterCut(word []int) int {
+	repeats := 1
+	for repeats < len(word) && word[repeats] == word[0] {
+		repeats++
+	}
+	if repeats <= maxRepeats && repeats < len(word) && word[repeats] < word[0] {
+		return 1
+	}
+	return 0
 }
 
 // appendShuffles appends the rank of each interleaving of u and v that follows

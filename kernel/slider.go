@@ -19,6 +19,10 @@ func NewSlider(b Backend, dim, order, steps int) *Slider {
 	if _, straight := set.flat[shape{dim, order}]; straight || !set.canTile(dim, order) {
 		return nil
 	}
+	// On short vectors, a Plan gains more from straight-line code for the lowest levels.
+	if _, lowest := set.flat[shape{dim, 2}]; lowest && set.vectorBytes() < cacheLine {
+		return nil
+	}
 	t := newTiling(set, dim, order)
 	s := &Slider{t: t, steps: steps, len: oddLines[float64](t.padded[order+1]), increments: t.newIncrementer(steps, 0)}
 	s.left = t.newChain(true, t.newIncrements(steps), t.newPartials(order, steps), s.Len())

@@ -7,7 +7,7 @@ type trie[F Float] struct {
 	off        []int
 	g          []int // see partialOffsets
 
-	whole  bool   // no word is left out
+	whole  []bool // none of a word's subtree is left out
 	height []int8 // of each word's subtree, or -1 if the word is left out
 	list   []node
 }
@@ -40,14 +40,15 @@ func (set *kernelSet[F]) partials(offsets []int) []F {
 // A nil needed means all words. The children that a word keeps must be a run of
 // letters up to the last one, as they are for Lyndon words.
 func (t *trie[F]) nodes(needed []bool) []node {
-	t.whole, t.height, t.list = needed == nil, make([]int8, t.off[t.order+1]), nil
+	t.whole, t.height, t.list = make([]bool, t.off[t.order+1]), make([]int8, t.off[t.order+1]), nil
 	for k := t.order; k >= 1; k-- {
 		for i := t.off[k]; i < t.off[k+1]; i++ {
-			t.height[i] = -1
-			if needed == nil || needed[i] {
+			t.height[i], t.whole[i] = -1, needed == nil || needed[i]
+			if t.whole[i] {
 				t.height[i] = 0
 			}
-			for _, h := range t.children(k, i) {
+			for letter, h := range t.children(k, i) {
+				t.whole[i] = t.whole[i] && t.whole[t.firstChild(k, i)+letter]
 				if h >= 0 {
 					t.height[i] = max(t.height[i], h+1)
 				}
@@ -82,7 +83,7 @@ func (t *trie[F]) visit(depth, word, letter, gStep int) {
 		return
 	}
 	n.out, n.height = t.g[depth], int(t.height[word])
-	if t.whole && t.set.subtrees[shape{t.dim, n.height}] != nil {
+	if t.whole[word] && t.set.subtrees[shape{t.dim, n.height}] != nil {
 		for k := range n.height {
 			word = t.firstChild(depth+k, word)
 			n.below[k] = int32(word * w)

@@ -42,9 +42,12 @@ func CopyUncached[F Float](b Backend, dst, src []F) {
 	if len(dst) != len(src) {
 		panic("kernel: CopyUncached: lengths differ")
 	}
-	kernelsOf[F](b).copyPastCaches(dst, src)
+	set := kernelsOf[F](b)
+	set.copyPastCaches(dst, src)
+	set.fence()
 }
 
+// copyPastCaches needs a fence before another goroutine reads dst.
 func (set *kernelSet[F]) copyPastCaches(dst, src []F) {
 	line := cacheLine / sizeOf[F]()
 	done := copy(dst[:min(int(-address(dst)%cacheLine)/sizeOf[F](), len(dst))], src)

@@ -7,7 +7,7 @@ package kernel
 // It visits the words depth first and, at each, runs over a block of segments
 // with the word's coefficient in a register. Memory is then touched once per
 // block, however large the tensor. On a long path at moderate order it visits
-// only the Lyndon words and their prefixes, a third of the work or less, and
+// only half of the words, or only the Lyndon words and their prefixes, and
 // recovers the other words at the end from shuffle identities.
 type Walk struct{ walk *walk[float64] }
 
@@ -41,8 +41,8 @@ type walk[F Float] struct {
 	block int // segments per block
 
 	all       []visit[F]
-	subset    []visit[F]                      // for the Lyndon words or, over a Vocabulary, the chosen ones
-	relations []relationWord                  // which recover the others from the Lyndon words
+	subset    []visit[F]                      // for the words that are not recovered or, over a Vocabulary, the chosen ones
+	relations []relationWord                  // which recover the others
 	unrolled  func(s, z, spill *F, steps int) // for subset
 	spill     *F
 
@@ -98,9 +98,9 @@ func newWalk[F Float](set *kernelSet[F], dim, order int) *walk[F] {
 	w := &walk[F]{set: set, dim: dim, block: walkBlock(set, dim)}
 	t := newTrie(set, dim, off, w.block)
 	w.all = w.visits(t.nodes(nil))
-	if set.solve != nil && order > 1 && (order <= maxLyndonOrder || dim == 1) && size <= maxLyndonLen {
+	if rule := cutRuleFor(dim, order, size); set.solve != nil && rule != nil {
 		var needed []bool
-		needed, w.relations = shuffleRelations(dim, off, set.width)
+		needed, w.relations = shuffleRelations(dim, off, set.width, rule)
 		w.subset = w.visits(t.nodes(needed))
 		w.unrolled, w.spill = set.walks[shape{dim, order}], set.newSpill()
 	}

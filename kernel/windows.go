@@ -66,7 +66,7 @@ func NewBlock[F Float](b Backend, dim, order, steps int, tick F) *Block[F] {
 
 // planTop makes the products run backwards, as the left part does.
 func (k *Block[F]) planTop(layout productLayout) {
-	rows, row := len(k.set.product), 2*k.set.width
+	rows, row := k.set.runningRows, 2*k.set.width
 	k.tile = newBuffer[F](k.steps, 1, min(rows, k.dim)*row)
 	layout.firstRow, layout.next, layout.firstNext, layout.dstNext = row, -layout.next, -k.tile.next, -layout.dstNext
 	scan := k.right.layout(k.order, k.tile.strides, k.tile.next)

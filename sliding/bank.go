@@ -23,8 +23,9 @@ type Bank struct {
 
 // bankBlock is shorter than updaterBlock. Each push reads a suffix that was
 // written up to a block earlier, and those of all streams must share the cache.
-// A short window, whose ring is short anyway, takes half of it.
-const bankBlock, shortWindow = 16, 128
+// A short window, whose ring is short anyway, takes half of it, and so does a
+// large tensor, which waits on memory.
+const bankBlock, shortWindow, largeTensor = 16, 128, 256
 
 // NewBank returns a Bank that has seen no points. Errors are as for
 // [NewUpdater], counting all streams, or for fewer than one stream.
@@ -39,7 +40,7 @@ func NewBank(c Config, streams int) (*Bank, error) {
 	b := &Bank{streams: streams, channels: c.channels()}
 	_, b.lanes = windowMethod[float64](&c, false)
 	groups, block := (streams+b.lanes-1)/b.lanes, blockSize(c.Window, 1, bankBlock)
-	if c.Window < shortWindow {
+	if c.Window < shortWindow || b.lanes == 1 && c.size > largeTensor {
 		block = blockSize(c.Window, 1, bankBlock/2)
 	}
 	tensors, increments := streamState(c.Window, block)

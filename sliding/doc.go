@@ -3,6 +3,7 @@
 // An [Updater] follows one stream as its points arrive, and a [Bank] many streams
 // in step. A [Series] takes a whole series at once and is the fastest;
 // [NewSeriesOf] makes one for float32.
+// A [DurationUpdater] and a [DurationSeries] take points at irregular times.
 // Signatures have package tensor's layout. A window of w has w increments and w+1 points.
 //
 // # Method

@@ -27,7 +27,9 @@ type cut struct {
 // a group's rows stay in the cache.
 const (
 	minBlock, maxBlock = 16, 512
-	maxGroupLen        = 128 << 10
+	// A group has so many values for each lane of float64, counting at least four: CPUs
+	// with longer vectors have larger caches.
+	groupVectors = 16 << 10
 	// Over a vocabulary the ring's products use one lane, so they need more rows to share them.
 	minWordBlock, maxWordGroupLen = 64, 1 << 20
 )
@@ -36,7 +38,7 @@ const (
 func newCut[F kernel.Float](c *Config, offerTiles bool) (*cut, error) {
 	k := &cut{Config: c}
 	k.tiled, k.lanes = windowMethod[F](c, offerTiles)
-	target := min(max(maxGroupLen/(c.size*k.lanes), minBlock), maxBlock)
+	target := min(max(groupVectors*max(c.Kernel.Width(), 4)/(c.size*k.lanes), minBlock), maxBlock)
 	if c.vocabulary != nil {
 		target = max(target, min(minWordBlock, maxWordGroupLen/(c.size*k.lanes)))
 	}
@@ -109,12 +111,19 @@ func newScanner[F kernel.Float](k *cut) (*scanner[F], error) {
 // minUncachedLen is the values from which a matrix outgrows the caches.
 const minUncachedLen = 4 << 20
 
+// storesInOrder reports whether the method writes so few runs of such long rows that the CPU
+// fetches them ahead, while it computes. That beats a copy past the caches afterwards.
+func (k *cut) storesInOrder() bool {
+	const maxRuns, minRow = 4, 100
+	return 1 < k.lanes && k.lanes <= maxRuns && k.row >= minRow
+}
+
 // scan delivers the groups from first up to end.
 func (s *scanner[F]) scan(ctx context.Context, j *job[F], first, end int) error {
 	if first >= end {
 		return ctx.Err()
 	}
-	start, uncached := first*s.lanes, len(j.dst) >= minUncachedLen
+	start, uncached := first*s.lanes, len(j.dst) >= minUncachedLen && !s.storesInOrder()
 	s.blocks.reset(start) // the same place in its group as start-span
 	for b := start - s.span; b < start; b += s.lanes {
 		if err := ctx.Err(); err != nil {

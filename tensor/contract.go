@@ -20,6 +20,39 @@ func (c contractor) addRight(dst, g, x []float64, order int) {
 	c.eachCut(order, func(u, v, uv span) { c.addRows(v.of(dst), uv.of(g), u.of(x)) })
 }
 
+// maxScalarLen is the longest g whose levels are too short for calls to a kernel.
+const maxScalarLen = 256
+
+// addBoth is addRight to dy and then addLeft to dx, for the product x ⊗ y.
+func (c contractor) addBoth(dx, dy, g, x, y []float64, order int) {
+	if len(g) > maxScalarLen {
+		c.addRight(dy, g, x, order)
+		c.addLeft(dx, g, y, order)
+		return
+	}
+	c.eachCut(order, func(u, v, uv span) { addCut(u.of(dx), v.of(dy), uv.of(g), u.of(x), v.of(y)) })
+}
+
+// addCut is addProducts and addRows in one pass over a matrix, two rows at a time.
+func addCut(dx, dy, rows, x, y []float64) {
+	n, i := len(y), 0
+	dy = dy[:n]
+	for ; i+1 < len(x); i, rows = i+2, rows[2*n:] {
+		r0, r1, x0, x1, s0, s1 := rows[:n], rows[n:][:n], x[i], x[i+1], dx[i], dx[i+1]
+		for j, yj := range y {
+			s0, s1 = s0+r0[j]*yj, s1+r1[j]*yj
+			dy[j] += x0*r0[j] + x1*r1[j]
+		}
+		dx[i], dx[i+1] = s0, s1
+	}
+	if i < len(x) {
+		for j, r := range rows[:n] {
+			dx[i] += r * y[j]
+			dy[j] += x[i] * r
+		}
+	}
+}
+
 // A span is where a level is in a tensor.
 type span struct{ start, len int }
 

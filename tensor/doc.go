@@ -1,5 +1,13 @@
 // Package tensor is the truncated tensor algebra, and signatures of paths.
 //
+// Each job has a workspace, which is made once:
+//
+//   - an [Algebra] for products, [Signature], [Signatures] and [RaggedSignatures];
+//   - a [Selection] for the [Coefficients] of chosen [Words];
+//   - a [Logarithm] for log-signatures, and a [Backprop] for gradients;
+//   - [Intervals] for any part of a stored path;
+//   - a [SignatureKernel] for Gram matrices and the MMD.
+//
 // # Layout
 //
 // A tensor is one flat []float64 of length [Shape.Len]: levels 1 to N in order,

@@ -68,8 +68,7 @@ func (s *powerSeries) gradient(g, x []float64, ratio func(m float64) float64) {
 		n := s.lengths[k]
 		u, du := kept[len(kept)-n:], s.t[:n]
 		clear(du)
-		c.addRight(du, step, x, k+1)
-		c.addLeft(g, step, u, k+1)
+		c.addBoth(g, du, step, x, u, k+1)
 		kept, step = kept[:len(kept)-n], s.u[:n]
 		clear(step)
 		s.backend.Axpy(step, ratio(float64(order-k+1)), du)

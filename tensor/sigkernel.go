@@ -44,7 +44,8 @@ type pairSolver struct {
 }
 
 const (
-	maxKernelDim = 1 << 16
+	maxKernelDim  = 1 << 16
+	maxRefinement = 10
 	// maxKernelState bounds the values in a lane: a path's points, and two for each fine segment.
 	maxKernelState             = 1 << 25
 	minBandwidth, maxBandwidth = 1e-100, 1e100
@@ -57,8 +58,8 @@ func NewSignatureKernel(c KernelConfig, opt Options) (*SignatureKernel, error) {
 	switch {
 	case c.Dim < 1 || c.Dim > maxKernelDim:
 		return nil, fmt.Errorf("a signature kernel of %d channels: want 1 to %d", c.Dim, maxKernelDim)
-	case c.Refinement < 0 || c.Refinement > kernel.MaxRefinement:
-		return nil, fmt.Errorf("a refinement of %d: want 0 to %d", c.Refinement, kernel.MaxRefinement)
+	case c.Refinement < 0 || c.Refinement > maxRefinement:
+		return nil, fmt.Errorf("a refinement of %d: want 0 to %d", c.Refinement, maxRefinement)
 	case c.Bandwidth != 0 && !(minBandwidth <= c.Bandwidth && c.Bandwidth <= maxBandwidth):
 		return nil, fmt.Errorf("a bandwidth of %g: want %g to %g, or 0 for the linear kernel", c.Bandwidth, minBandwidth, maxBandwidth)
 	}

@@ -6,7 +6,8 @@ import "fmt"
 func (g *generator) adjoints() {
 	g.set("backScan", "%s", g.routine("BackScan", "memory []F, a *backArgs, inverses *F",
 		"passes the gradients of a word and of its partial products on to its parent and the increments.", g.backScan))
-	const maxChildren, others = 8, 6 // registers that hold no child's gradient
+	const others = 6               // registers that hold no child's gradient
+	maxChildren := max(g.width, 4) // the narrowest machine gains least from more code
 	g.setList("backLeaves", "[2]func([]F, *backArgs)", min(maxChildren, (g.vectors-others)/2), func(children int) string {
 		routine := func(words int) string {
 			doc := fmt.Sprintf("runs %d sibling words forwards, and then backwards with %d childless children each.", words, children)

@@ -7,6 +7,9 @@ import "fmt"
 func (g *generator) crowns() {
 	const others = 5 // registers that hold no child
 	maxDim := 2 * g.maxTileRows()
+	if g.bytes() < 32 { // the narrowest machine gains least from more code
+		maxDim = 4
+	}
 	var list []shape
 	for dim := 2; dim <= min(maxDim, (g.vectors-others)/2); dim++ {
 		list = append(list, shape{dim, 2})

@@ -53,8 +53,8 @@ func (g *generator) routine(name, params, doc string, body func()) string {
 	name, params = g.prefix()+name, g.typed(params)
 	g.args, g.free, g.labels = map[string]int{}, g.regs, 0
 	size := 0
-	for param := range strings.SplitSeq(params, ", ") {
-		arg, typ, _ := strings.Cut(param, " ")
+	for param := range strings.FieldsFuncSeq(params, func(r rune) bool { return r == ',' }) {
+		arg, typ, _ := strings.Cut(strings.TrimSpace(param), " ")
 		g.args[arg], g.args[arg+"_base"], g.args[arg+"_len"] = size, size, size+8
 		switch {
 		case strings.HasPrefix(typ, "[]"):
@@ -145,17 +145,6 @@ func (g *generator) atLeast(r reg, n int, body func()) {
 	g.jumpIfLess(r, n, skip)
 	body()
 	g.mark(skip)
-}
-
-// branch runs yes if r is positive, and otherwise no.
-func (g *generator) branch(r reg, yes, no func()) {
-	done := g.label("done")
-	g.atLeast(r, 1, func() {
-		yes()
-		g.jump(done)
-	})
-	no()
-	g.mark(done)
 }
 
 // times is repeat for n ≥ 0.

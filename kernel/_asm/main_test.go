@@ -34,6 +34,18 @@ func TestOutputIsFresh(t *testing.T) {
 	}
 }
 
+// Whoever vendors the core takes all of it, so it may be twice that of the first release at most.
+func TestOutputStaysSmall(t *testing.T) {
+	const releaseLines, releaseBytes = 48_138, 1_118_884
+	lines, size := 0, 0
+	for _, text := range generated(t) {
+		lines, size = lines+bytes.Count(text, []byte("\n")), size+len(text)
+	}
+	if lines > 2*releaseLines || size > 2*releaseBytes {
+		t.Errorf("%d lines and %d bytes, and the limits are %d and %d: shorten the lists in shapes.go", lines, size, 2*releaseLines, 2*releaseBytes)
+	}
+}
+
 // Go's disassembler knows the NEON instructions that its assembler does not.
 func TestEncodedWordsDisassemble(t *testing.T) {
 	binary := filepath.Join(t.TempDir(), "kernel.test")

@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // neon has V31 and R17 as scratch.
 type neon struct {
@@ -89,7 +92,11 @@ func (n *neon) load(dst vec, src operand) {
 	case mem:
 		n.op("FMOVQ", n.addr(src), scalar(dst))
 	case splat:
-		n.broadcastArg(dst, n.addr(mem(src)))
+		if from := n.addr(mem(src)); strings.HasPrefix(from, "0(") {
+			n.op("VLD1R", from[1:], "["+n.all(dst)+"]") // which takes no offset
+		} else {
+			n.broadcastArg(dst, from)
+		}
 	}
 }
 

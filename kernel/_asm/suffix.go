@@ -10,7 +10,7 @@ import (
 func (g *generator) suffixLoops() {
 	var list []shape
 	for dim, letters := range suffixLetters {
-		if letters > 0 && dim < g.bytes()/float64Size {
+		if letters > 0 && g.hasSuffixCode(dim) {
 			list = append(list, shape{dim, letters})
 		}
 	}
@@ -22,6 +22,19 @@ func (g *generator) suffixLoops() {
 			g.routine(fmt.Sprint("SuffixProductD", s.dim), "dst *F, x *F, y *F, table *uint32, stride int",
 				"writes each lane of x ⊗ y to a row of dst"+about, func() { g.newSuffixProduct(s).write() }))
 	})
+}
+
+// hasSuffixCode reports whether the machine has the loops for a listed dimension. AVX-512
+// has straight-line code for flat tensors of dimension 4 to a higher order. The rest is
+// left out to keep the output small.
+func (g *generator) hasSuffixCode(dim int) bool {
+	switch g.name {
+	case "avx512":
+		return dim != 4
+	case "avx2":
+		return dim < 4 || g.size == float64Size
+	}
+	return false
 }
 
 // records runs body for each record of a table, which starts with a 1.

@@ -27,11 +27,18 @@ func (g *generator) tiles() {
 		})
 	}
 	const productParams = "op *productOp, x *F, y *F, first *F, second *F, dst *F, steps int, repeated uintptr"
-	g.setTiles("product", "productFunc[F]", (g.vectors-3)/4, func(t tile) string {
+	g.set("runningRows", "%d", min(g.runningRows(), g.maxTileRows()))
+	g.setTiles("product", "productFunc[F]", (g.vectors-productFactors)/2, func(t tile) string {
 		doc := fmt.Sprintf("sets dst to first + second + Σ x⊗y at each step, for tiles of %d×%d vectors; see productOp.", t.rows, t.columns)
 		return g.routine(t.name("Product"), productParams, doc, func() { t.newProduct().write() })
 	})
 }
+
+// productFactors is the fewest registers that a product needs beside its sums.
+const productFactors = 3
+
+// runningRows is the most rows for which a product's second addend fits the registers too.
+func (g *generator) runningRows() int { return (g.vectors - productFactors) / 4 }
 
 // setTiles adds a field that lists routines by rows and then by columns. Where
 // vectors are short a single column is rare, and is computed twice by the routine for a pair.
@@ -108,16 +115,16 @@ func (s *tileScan) write() {
 	const recordBytes = 7 * 8 // of a scanTile
 	s.repeat(s.word(field(s.op, "(scanOp_tiles+8)")), func() {
 		s.begin()
-		addFrom := func() { s.eachState("from", func(sum vec, m mem) { s.add(sum, sum, m) }) }
-		s.branch(s.out, func() {
-			addFrom()
+		stores := s.label("stores")
+		s.atLeast(s.out, 1, func() { s.jump(stores) })
+		s.comment("if nothing is stored on the way, the sums can start from zero")
+		s.repeat(s.steps, s.step)
+		s.mark(stores)
+		s.eachState("from", func(sum vec, m mem) { s.add(sum, sum, m) })
+		s.atLeast(s.out, 1, func() {
 			s.addWord(s.out, s.offset("out"))
 			s.atLeast(s.keep, 1, func() { s.addWord(s.keep, s.offset("out")) })
 			s.repeat(s.steps, s.stepWithStores)
-		}, func() {
-			s.comment("nothing is stored on the way, so the sums can start from zero")
-			s.repeat(s.steps, s.step)
-			addFrom()
 		})
 		s.eachState("to", func(sum vec, m mem) { s.store(m, sum) })
 		s.addImm(s.record, recordBytes)
@@ -219,16 +226,20 @@ func (s *tileScan) stepWithStores() {
 }
 
 // A tileProduct is one routine of a productOp. The registers after its sums
-// hold the second addend, and those after them the factors.
+// hold a running second addend, if there is room, and those after them the factors.
 type tileProduct struct {
 	tile
 	op, record, term, n, xRow, steps reg
 	x, y, first, addend, dst         reg
 	factors                          vec
+	canRun                           bool
 }
 
 func (t tile) newProduct() *tileProduct {
-	p := &tileProduct{tile: t, op: t.arg("op"), factors: 2 * t.len()}
+	p := &tileProduct{tile: t, op: t.arg("op"), factors: t.len(), canRun: t.rows <= t.runningRows()}
+	if p.canRun {
+		p.factors += t.len()
+	}
 	p.term = t.word(p.field("table"))
 	for _, r := range []*reg{&p.second, &p.p, &p.record, &p.n, &p.xRow, &p.steps, &p.x, &p.y, &p.first, &p.addend, &p.dst} {
 		*r = t.reg()
@@ -242,13 +253,25 @@ func (p *tileProduct) field(name string) mem { return field(p.op, "productOp_"+n
 func (p *tileProduct) entry(dst reg, i int) { p.loadUint32(dst, at(p.term, 4*i)) }
 
 func (p *tileProduct) write() {
-	next := p.label("tile")
-	p.mark(next)
+	tile, load, step := p.label("tile"), p.label("load"), p.label("step")
+	p.mark(tile)
 	p.entry(p.n, 0)
 	p.atLeast(p.n, 1, func() {
 		p.begin()
-		p.repeat(p.steps, p.step)
-		p.jump(next)
+		p.mark(load)
+		addend := p.factors - p.len() // the sums themselves, if it cannot run
+		p.copyReg(p.p, p.addend)
+		p.each(p.field("row"), func(sum vec, m mem) { p.load(addend+sum, m) })
+		p.mark(step)
+		p.step(addend)
+		p.jumpIfLess(p.steps, 2, tile)
+		p.advance()
+		if p.canRun {
+			p.loadWord(p.n, p.field("stored"))
+			p.jumpIfLess(p.n, 1, step)
+		}
+		p.addWord(p.addend, p.field("next"))
+		p.jump(load)
 	})
 }
 
@@ -268,36 +291,30 @@ func (p *tileProduct) begin() {
 	p.loadArg(p.x, p.frame("x"))
 	p.loadArg(p.y, p.frame("y"))
 	p.loadArg(p.steps, p.frame("steps"))
-	p.loadAddend()
 }
 
-func (p *tileProduct) loadAddend() {
-	p.copyReg(p.p, p.addend)
-	p.each(p.field("row"), func(sum vec, m mem) { p.load(p.len()+sum, m) })
-}
-
-func (p *tileProduct) step() {
+func (p *tileProduct) step(addend vec) {
 	p.copyReg(p.term, p.record)
-	p.comment("a running second addend takes its term")
-	p.eachTerm("running", func() { p.broadcastTerm(p.len()) })
+	if p.canRun {
+		p.comment("a running second addend takes its term")
+		p.loadWord(p.n, p.field("running"))
+		p.atLeast(p.n, 1, func() { p.broadcastTerm(addend, true) })
+	}
 	p.copyReg(p.p, p.first)
-	p.each(p.field("firstRow"), func(sum vec, m mem) { p.add(sum, p.len()+sum, m) })
-	p.eachTerm("broadcast", func() { p.broadcastTerm(0) })
+	p.each(p.field("firstRow"), func(sum vec, m mem) { p.add(sum, addend+sum, m) })
+	p.eachTerm("broadcast", func() { p.broadcastTerm(0, false) })
 	p.eachTerm("permuted", p.permutedTerm)
 	p.copyReg(p.p, p.dst)
 	p.each(p.field("row"), func(sum vec, m mem) { p.store(m, sum) })
+}
+
+func (p *tileProduct) advance() {
+	p.addImm(p.steps, -1)
 	for _, r := range []reg{p.x, p.y} {
 		p.addWord(r, p.field("next"))
 	}
 	p.addWord(p.first, p.field("firstNext"))
 	p.addWord(p.dst, p.field("dstNext"))
-	p.loadWord(p.n, p.field("stored"))
-	p.atLeast(p.n, 1, func() {
-		p.atLeast(p.steps, 2, func() {
-			p.addWord(p.addend, p.field("next"))
-			p.loadAddend()
-		})
-	})
 }
 
 func (p *tileProduct) eachTerm(kind string, term func()) {
@@ -305,14 +322,18 @@ func (p *tileProduct) eachTerm(kind string, term func()) {
 	p.times(p.n, term)
 }
 
-// eachRow visits the rows of the x of the current term.
-func (p *tileProduct) eachRow(visit func(row int, x mem)) {
+// eachRow visits the rows of the x of the current term. Those of an increment are adjacent.
+func (p *tileProduct) eachRow(adjacent bool, visit func(row int, x mem)) {
 	p.entry(p.p, 0)
 	p.addReg(p.p, p.x)
-	if p.rows > 1 {
+	if p.rows > 1 && !adjacent {
 		p.entry(p.xRow, 1)
 	}
 	for row := range p.rows {
+		if adjacent {
+			visit(row, at(p.p, row*p.size))
+			continue
+		}
 		if row > 0 {
 			p.addReg(p.p, p.xRow)
 		}
@@ -321,14 +342,14 @@ func (p *tileProduct) eachRow(visit func(row int, x mem)) {
 }
 
 // broadcastTerm adds to the tile of registers that starts at sums.
-func (p *tileProduct) broadcastTerm(sums vec) {
+func (p *tileProduct) broadcastTerm(sums vec, ofIncrement bool) {
 	x, y := p.factors, p.factors+1
 	p.entry(p.p, 2)
 	p.addReg(p.p, p.y)
 	for c := range p.columns {
 		p.load(y+vec(c), column(p.p, p.second, c))
 	}
-	p.eachRow(func(row int, m mem) {
+	p.eachRow(ofIncrement, func(row int, m mem) {
 		p.load(x, splat(m))
 		for c := range p.columns {
 			p.fma(sums+p.sum(row, c), x, y+vec(c))
@@ -358,10 +379,14 @@ func (p *tileProduct) permutedTerm() {
 		for c := range together {
 			p.load(index+vec(c), at(p.p, (first+c)*cacheLine))
 		}
-		p.eachRow(func(row int, m mem) {
-			p.load(x, m)
+		p.eachRow(false, func(row int, m mem) {
+			var from operand = m
+			if together > 1 {
+				p.load(x, m)
+				from = x
+			}
 			for c := range together {
-				p.permute(spread, index+vec(c), x)
+				p.permute(spread, index+vec(c), from)
 				p.fma(p.sum(row, first+c), spread, y+vec(c))
 			}
 		})

@@ -6,6 +6,7 @@ func (g *generator) vectorLoops() {
 	g.set("place", "%s", g.routine("Place", "dst *F, src *F, p *placement, steps int, dstNext int, srcNext int",
 		"writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.", g.place))
 	g.set("copyUncached", "%s", g.routine("CopyUncached", "dst *F, src *F, vectors int", "copies to an aligned dst, past the caches.", g.copyUncached))
+	g.set("fence", "%s", g.routine("Fence", "", "orders stores past the caches before later ones.", g.fence))
 	g.set("tick", "%s", g.routine("Tick", "z *F, differences *F, steps int, channels int, tick F",
 		"writes, for each step, a vector of ticks and then a vector of differences for each channel.", g.tick))
 }
@@ -25,7 +26,6 @@ func (g *generator) copyUncached() {
 		g.addImm(src, g.bytes())
 		g.addImm(dst, g.bytes())
 	})
-	g.fence()
 }
 
 func (g *generator) tick() {
