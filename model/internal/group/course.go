@@ -17,13 +17,6 @@ const unitRows = 32
 // overlapRow is the length of a row of a course's overlaps.
 const overlapRow = 1 + unitRows
 
-// A syllabus is the lessons of a fit.
-type syllabus struct {
-	lessons []lesson // in order of time
-	courses []course // by slot
-	places  []int32  // of each lesson among those of all the courses; one without features comes after them
-}
-
 // A course is the lessons of one slot that have features, with those and their gains as the rows of matrices. The
 // matrices have some rows of zeros after the last, since a product takes whole tiles.
 type course struct {
@@ -33,38 +26,13 @@ type course struct {
 	units   [][]stretch
 	x       []float32
 	gains   [numPriors][]float32
-	// overlaps has a row for each: a one, and then its features times the gain of each row of its unit's earlier visits.
+	// overlaps has a row for each, negated: a one, and then its features times the gain of each row of its unit's
+	// earlier visits.
 	overlaps [numPriors][]float32
 }
 
 // A stretch is the rows from..to-1 of a course, which are one visit. A unit is the visits that a panel takes at once.
 type stretch struct{ from, to int }
-
-// newSyllabus sorts lessons that have only their features into courses.
-func (g *Group) newSyllabus(lessons []lesson) *syllabus {
-	s := &syllabus{lessons: lessons, courses: make([]course, g.design.Slots()), places: make([]int32, len(lessons))}
-	var blank []*lesson
-	for i := range lessons {
-		if l := &lessons[i]; l.x != nil {
-			s.courses[l.slot].lessons = append(s.courses[l.slot].lessons, l)
-		} else {
-			blank = append(blank, l)
-		}
-	}
-	place := 0
-	number := func(some []*lesson) {
-		for _, l := range some {
-			s.places[l.row-g.first()] = int32(place)
-			place++
-		}
-	}
-	for i := range s.courses {
-		s.courses[i].place = place
-		number(s.courses[i].lessons)
-	}
-	number(blank)
-	return s
-}
 
 // teachAll completes a syllabus. It takes one covariance at a time, which then stays in cache.
 func (e *engine) teachAll(ctx context.Context, s *syllabus) error {
@@ -105,6 +73,9 @@ func (e *engine) teachCourse(c *course) {
 					e.g.Backend.MulVec32(row[1:1+visit.from-first], c.gains[p][first*width:], c.lessons[i].x, width)
 				}
 			}
+		}
+		for i, x := range c.overlaps[p] {
+			c.overlaps[p][i] = -x
 		}
 	}
 }

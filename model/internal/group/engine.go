@@ -19,6 +19,7 @@ const guessedNoise = 4
 // from them together when it closes, so that every residual is that of a forecast from the day before.
 type lesson struct {
 	features
+	pooled  int    // how many rows before its own it also stands for: see syllabus
 	index   int    // in its visit
 	due     uint16 // see Group.due
 	updates [numPriors]*update
@@ -27,18 +28,15 @@ type lesson struct {
 
 // An update is what a visit teaches: w ← w + Σ gains[i]·(the residual of row i).
 type update struct {
-	gains     []gain
-	perRow    float32 // 1 over their number
+	gains  []float32 // of the weights that do not fade, row after row
+	shares []float32 // of each row's residual in the rows of a tally, row after row
 	precision float32 // the noise's variance, over that which was expected of a residual
 	leverage  float32 // the share of a residual that the weights which do not fade take up
 	visits    float32 // so far, with this one
 	maxBoost  float32
 }
 
-type gain struct {
-	fast, slow float32
-	weights    []float32
-}
+func (u *update) rows() int { return len(u.shares) / tallyRows }
 
 // An echo is how much an earlier visit has moved the forecast of a row, for each unit of its mean residual. Taking
 // the echoes off gives the forecast that an earlier origin would have made, with no need to keep old weights.
@@ -137,13 +135,16 @@ func (e *engine) teach(l *lesson, prior int, store []float32) {
 	if l.x == nil {
 		return
 	}
-	b, s, d := e.g.Backend, &e.slots[prior][l.slot], &e.g.dynamics[prior]
+	b, s, d := e.g.Backend, &e.slots[prior][l.slot], e.g.dynamics[prior]
+	d.PerDay /= float64(1 + l.pooled)
 	e.x[kalman.FastError], e.x[kalman.SlowError] = 1, 1
 	convert(e.x[fading:], l.x[:len(e.g.columns)-fading])
 	for len(s.closed) > 0 && l.row-s.closed[0].last >= int64(e.g.lead()) {
 		s.spare, s.closed = append(s.spare, s.closed[0].gains[0]), slices.Delete(s.closed, 0, 1)
 	}
-	l.due = e.g.due(l.row)
+	if l.row >= e.g.firstReviewed() {
+		l.due = e.g.due(l.row)
+	}
 	for i := 0; i < len(s.closed) && l.due != 0; i++ {
 		v := &s.closed[i]
 		weight := kalman.Predict(b, v.gains[0], v.date, e.x, l.date)
@@ -154,10 +155,10 @@ func (e *engine) teach(l *lesson, prior int, store []float32) {
 	if l.guessed {
 		noise *= guessedNoise
 	}
-	direction, spread := s.filter.ShareGain(b, d, kalman.Sample{X: e.x[:e.live], Noise: noise, Date: l.date}, e.work)
+	direction, spread := s.filter.ShareGain(b, &d, kalman.Sample{X: e.x[:e.live], Noise: noise, Date: l.date}, e.work)
 	v := &s.open
 	if v.last != l.row-1 || v.rows == 0 || v.rows == e.g.maxVisit() {
-		*v = visit{spread: spread}
+		*v = visit{spread: spread + float64(l.pooled)*noise} // as of one row
 	}
 	// A row's innovation is its residual less what the visit's earlier rows have taught, which lessens their gains.
 	for _, earlier := range v.gains {
@@ -175,15 +176,17 @@ func (e *engine) teach(l *lesson, prior int, store []float32) {
 // close ends a slot's visit, whose last row's features are in e.x.
 func (e *engine) close(s *slotCovariance, store []float32) *update {
 	v, width := s.open, e.g.width
-	u := &update{gains: make([]gain, v.rows), perRow: 1 / float32(v.rows), precision: float32(1 / v.spread), visits: float32(math.Round(s.filter.Days))}
-	u.maxBoost = float32(e.g.MaxBoost)
 	if store == nil {
 		store = make([]float32, v.rows*width)
 	}
-	store = store[len(store)-v.rows*width:]
+	u := &update{
+		gains: store[len(store)-v.rows*width:], shares: make([]float32, v.rows*tallyRows),
+		precision: float32(1 / v.spread), visits: float32(math.Round(s.filter.Days)), maxBoost: float32(e.g.MaxBoost),
+	}
 	for i, from := range v.gains {
-		u.gains[i] = gain{float32(from[kalman.FastError]), float32(from[kalman.SlowError]), store[i*width:][:width]}
-		convert(u.gains[i].weights, from[fading:len(e.g.columns)])
+		share := u.shares[i*tallyRows:]
+		share[tallyMean], share[tallyFast], share[tallySlow] = 1/float32(v.rows), float32(from[kalman.FastError]), float32(from[kalman.SlowError])
+		convert(u.gains[i*width:], from[fading:len(e.g.columns)])
 		if i > 0 {
 			e.g.Backend.Axpy(v.gains[0], 1, from)
 			s.spare = append(s.spare, from)

@@ -8,12 +8,8 @@ import (
 	"github.com/sigcast/sigcast/model/internal/kalman"
 )
 
-const (
-	// level is the place of the level among the weights that do not fade.
-	level = kalman.Level - fading
-	// maxResidual keeps sums of residuals finite, even if the weights are damaged.
-	maxResidual = 1e30
-)
+// level is the place of the level among the weights that do not fade.
+const level = kalman.Level - fading
 
 var nan = float32(math.NaN())
 
@@ -52,82 +48,6 @@ func (s *slotState) faded(date int64) (fast, slow float32) {
 // trained reports whether the slot has anything to forecast from.
 func (s *slotState) trained() bool { return s.visits+s.borrowed > 0 }
 
-// close ends a visit, whose residuals are stride apart, and NaN without an actual. It updates what is the member's own,
-// and turns them into the steps that the gains are to be multiplied by. It returns what the level is to rise by besides.
-func (s *slotState) close(u *update, date int64, residuals []float32, stride int) (toLevel float32) {
-	var sum, toFast, toSlow float32
-	for k := range u.gains {
-		e, g := residuals[k*stride], &u.gains[k]
-		sum, toFast, toSlow = sum+e, toFast+e*g.fast, toSlow+e*g.slow
-	}
-	if sum != sum {
-		if !fillMissing(residuals, len(u.gains), stride) {
-			return 0
-		}
-		return s.close(u, date, residuals, stride)
-	}
-	// These are the rules of kalman.Robust, in a form that needs no root and no division for an ordinary residual.
-	mean, rate := sum*u.perRow, float32(kalman.MinNoiseRate)
-	square, variance := mean*mean*u.precision, s.noise+kalman.MinVariance
-	if s.visits < 2/kalman.MinNoiseRate {
-		rate = 2 / (s.visits + 2)
-	}
-	heed, boost := float32(1), float32(1)
-	s.outliers *= 1 - kalman.BiasRate
-	if s.outliers*s.outliers < minSize {
-		s.outliers = 0
-	}
-	if limit := kalman.Outlier * kalman.Outlier * variance; square > limit && s.visits >= kalman.WarmUp {
-		heed, toLevel = s.doubt(mean, limit/square)
-		square = min(square, kalman.MaxSquare*variance)
-	}
-	s.noise += (square - s.noise) * rate
-	s.visits++
-
-	// The group's gains are for a member that has had every row. One that has had fewer knows less: its level is
-	// still a mean of few visits, and its other weights have a covariance that is larger by about the boost.
-	if s.visits < u.visits && heed > 0 {
-		share := (u.visits - s.visits) / ((s.visits + s.borrowed) * (u.visits + s.borrowed))
-		boost = smaller(u.visits/s.visits, u.maxBoost)
-		toLevel, heed = heed*share*mean, heed*(1-share)/(1+(boost-1)*u.leverage)
-	}
-	fast, slow := s.faded(date)
-	s.date, s.fast, s.slow = date, fast+heed*toFast, slow+heed*toSlow
-	if factor := heed * boost; factor != 1 {
-		for k := range u.gains {
-			residuals[k*stride] *= factor
-		}
-	}
-	return toLevel
-}
-
-// doubt takes an outlier, whose square may count for a share. It returns how much to heed it or, if outliers on its
-// side persist and so the target has moved, what the level is to rise by.
-func (s *slotState) doubt(mean, share float32) (heed, toLevel float32) {
-	s.outliers += kalman.BiasRate * mean / abs(mean)
-	if s.outliers*mean > abs(mean)*kalman.BiasThreshold/kalman.Outlier {
-		return 0, mean
-	}
-	return sqrt(share), 0
-}
-
-// fillMissing replaces those of n residuals that are not finite by the mean of the others, and reports whether there
-// are any. If not, all become zero.
-func fillMissing(residuals []float32, n, stride int) bool {
-	var sum, count float32
-	for k := range n {
-		if e := residuals[k*stride]; abs(e) < maxResidual {
-			sum, count = sum+e, count+1
-		}
-	}
-	for k := range n {
-		if e := &residuals[k*stride]; !(abs(*e) < maxResidual) {
-			*e = sum / larger(count, 1)
-		}
-	}
-	return count > 0
-}
-
 func (m *Member) slotWeights(slot int) []float32 { return m.first.weights[slot*m.g.width:][:m.g.width] }
 
 // times returns the product of some weights and features.
@@ -153,10 +73,14 @@ func (m *Member) learn(l *lesson, residual float32) {
 	if u == nil {
 		return
 	}
-	weights, steps := m.slotWeights(l.slot), r.residuals[:len(u.gains)]
-	weights[level] += r.slots[l.slot].close(u, l.date, steps, 1)
+	var t tally
+	weights, steps, slot := m.slotWeights(l.slot), r.residuals[:u.rows()], r.slots[l.slot:][:1]
+	t.fast[0], t.slow[0] = slot[0].faded(l.date)
+	t.add(0, u, steps, 1)
+	t.close(slot, u, l.date, steps, 1)
+	weights[level] += t.raised[0]
 	for k, step := range steps {
-		m.g.Backend.Axpy32(weights, step, u.gains[k].weights)
+		m.g.Backend.Axpy32(weights, step, u.gains[k*len(weights):][:len(weights)])
 	}
 }
 

@@ -11,12 +11,12 @@ import (
 
 const (
 	// A thread takes a batch of series at a time. The more there are, the fuller are the panels of each prior.
-	batchSize = 128
+	batchSize = 256
 	// reviewRows is how many rows the second stage of each member takes in turn, while their lessons are in cache.
 	reviewRows = 512
 
 	pilotSlots = 3              // on which each prior is tried
-	secondSpan = 183 * grid.Day // the end of the fit, from which the second stage learns
+	secondSpan = 153 * grid.Day // the end of the fit, from which the second stage learns, and whose rows are not pooled
 	youngSpan  = 180 * grid.Day // a member with fewer actuals borrows, unless it has half of its group's rows
 )
 
@@ -50,7 +50,7 @@ func (g *Group) FitAll(ctx context.Context, candidates []*Candidate) error {
 	return parallel(ctx, g.Threads, len(batches), func(i int) {
 		f, ok := g.fitters.Get().(*fitter)
 		if !ok {
-			f = &fitter{g: g, syllabus: s, scratch: g.newUnitScratch()}
+			f = &fitter{g: g, syllabus: s, scratch: g.newUnitScratch(), rows: make([]float32, len(g.inputs)-g.Delay)}
 		}
 		defer g.fitters.Put(f)
 		f.fit(batches[i])
@@ -63,17 +63,18 @@ type fitter struct {
 	*syllabus
 	scratch *unitScratch
 	panels  []panel
-	rows    []float32 // for the candidates
+	lent    []float32 // to the candidates
+	rows    []float32 // one candidate's actuals, in order of time
 }
 
 func (f *fitter) fit(candidates []*Candidate) {
 	n := len(f.lessons)
-	if len(f.rows) < 2*n*len(candidates) {
-		f.rows = make([]float32, 2*n*len(candidates))
+	if len(f.lent) < 2*n*len(candidates) {
+		f.lent = make([]float32, 2*n*len(candidates))
 	}
 	var fit, old []*Candidate
 	for i, c := range candidates {
-		c.actuals, c.residuals = f.rows[2*i*n:][:n], f.rows[(2*i+1)*n:][:n]
+		c.actuals, c.residuals = f.lent[2*i*n:][:n], f.lent[(2*i+1)*n:][:n]
 		f.read(c)
 		if c.Member == nil {
 			continue
@@ -126,15 +127,18 @@ func (g *Group) firstReviewed() int64 {
 
 // fitSecond fits the second stages, on the residuals that the first have left.
 func (f *fitter) fitSecond(candidates []*Candidate) {
-	n := len(f.lessons)
-	for from := int(f.g.firstReviewed() - f.g.first()); from < n; from += reviewRows {
+	var actuals, residuals [reviewRows]float32
+	for from := f.reviewed; from < len(f.lessons); from += reviewRows {
+		lessons := f.lessons[from:min(from+reviewRows, len(f.lessons))]
 		for _, c := range candidates {
-			for i := from; i < min(from+reviewRows, n); i++ {
-				l, place, residual := &f.lessons[i], f.places[i], nan
-				if l.x != nil {
-					residual = c.residuals[place]
+			for i, e := range f.entries[from:][:len(lessons)] { // apart, so that their misses of the cache overlap
+				actuals[i], residuals[i] = c.actuals[e.place], c.residuals[e.place]
+			}
+			for i := range lessons {
+				if lessons[i].x == nil {
+					residuals[i] = nan
 				}
-				c.Member.review(l, c.actuals[place], residual)
+				c.Member.review(&lessons[i], actuals[i], residuals[i])
 			}
 		}
 	}
@@ -154,25 +158,25 @@ func (f *fitter) read(c *Candidate) {
 	}
 	m.target = scalingOf(sample.Cols[0], g.Day())
 	m.screen.Prime(sample)
-	for i := range c.actuals {
-		c.actuals[i] = nan
+	for i := range f.rows[:min(h.First-g.first(), int64(len(f.rows)))] {
+		f.rows[i] = nan
 	}
 	for row, values := h.First, h.Cols[0]; len(values) > 0; {
-		places := f.places[row-g.first():]
-		n := m.screen.Ordinary(row, values)
-		for i, y := range values[:n] {
-			c.actuals[places[i]] = m.standardise(y)
-		}
+		rows, n := f.rows[row-g.first():], m.screen.Ordinary(row, values)
+		m.standardiseAll(rows, values[:n])
 		c.Rows += n
 		if n < len(values) {
-			if actual := m.believe(row+int64(n), values[n]); actual == actual {
-				c.actuals[places[n]] = actual
-				c.Rows++
-			}
+			actual := m.believe(row+int64(n), values[n])
+			rows[n] = actual
+			c.Rows += int(flag(actual == actual))
 			n++
 		}
 		row, values = row+int64(n), values[n:]
 	}
+	for i := max(h.End()-g.first(), 0); i < int64(len(f.rows)); i++ {
+		f.rows[i] = nan
+	}
+	f.arrange(c.actuals, f.rows)
 	if _, shut := m.screen.Shut(); c.Rows >= g.Day() || shut || m.early {
 		c.Member = m
 	}
@@ -202,7 +206,7 @@ func hasActuals(h *grid.History, count int) bool {
 func scalingOf(values []float64, day int) stats.Scaling {
 	const sampled, leastSpread = 500, 1e-6
 	values = values[max(slices.IndexFunc(values, grid.Finite), 0) : grid.LastFinite(values)+1]
-	var sample []float64
+	sample := make([]float64, 0, 2*sampled)
 	for i, stride := 0, grid.Stride(len(values)/sampled, day); i < len(values); i += stride {
 		sample = append(sample, values[i])
 	}
@@ -222,7 +226,7 @@ func (f *fitter) choosePriors(candidates []*Candidate) {
 		for prior := range numPriors {
 			f.run(candidates, slot, prior, f.g.first())
 			for k, c := range candidates {
-				losses[k][prior] += c.lastErrors(course, c.Rows/len(f.courses)/2)
+				losses[k][prior] += c.laterErrors(course)
 			}
 		}
 	}
@@ -231,12 +235,18 @@ func (f *fitter) choosePriors(candidates []*Candidate) {
 	}
 }
 
-// lastErrors returns the sum of the squares of the last errors in a course.
-func (c *Candidate) lastErrors(course *course, count int) (sum float32) {
-	for i := course.place + len(course.lessons) - 1; i >= course.place && count > 0; i-- {
-		if e := c.residuals[i]; e == e {
-			sum, count = sum+e*e, count-1
-		}
+// laterErrors returns the sum of the squares of a candidate's errors in a course, over the later half of them.
+func (c *Candidate) laterErrors(course *course) (sum float32) {
+	residuals := c.residuals[course.place:][:len(course.lessons)]
+	first, end := 0, len(residuals)
+	for first < end && orZero(residuals[first]) == 0 {
+		first++
+	}
+	for first < end && orZero(residuals[end-1]) == 0 {
+		end--
+	}
+	for _, e := range residuals[(first+end)/2 : end] {
+		sum += orZero(e * e)
 	}
 	return sum
 }

@@ -109,7 +109,7 @@ type trials struct {
 }
 
 // next takes the row that a reader has just read.
-func (t *trials) next(r *reader, l *lesson) {
+func (t *trials) next(r *reader, l *features) {
 	g := t.g
 	for _, p := range t.pending[l.row] {
 		if l.x != nil && !l.guessed {

@@ -220,20 +220,20 @@ func (g *Group) teach(ctx context.Context, issues []weather.Issue) (*engine, err
 	if err != nil {
 		return nil, err
 	}
-	lessons := make([]lesson, len(g.inputs)-g.Delay)
-	trials := trials{g: g}
+	s, trials := &syllabus{lessons: make([]lesson, 0, len(g.inputs))}, trials{g: g}
 	err = grid.EachRow(ctx, g.first(), g.root()+1, func(row int64) {
-		l := &lessons[row-g.first()]
-		l.features = r.next(&g.inputs[row-g.first()], row)
+		f := r.next(&g.inputs[row-g.first()], row)
 		for ; len(issues) > 0 && issues[0].Row <= row; issues = issues[1:] {
 			r.weather.Expect(&issues[0])
 		}
-		trials.next(r, l)
+		trials.next(r, &f)
+		s.add(g, f)
 	})
 	if err != nil {
 		return nil, err
 	}
-	e, s := g.newEngine(r), g.newSyllabus(lessons)
+	s.sort(g.design.Slots())
+	e := g.newEngine(r)
 	if err := e.teachAll(ctx, s); err != nil {
 		return nil, err
 	}

@@ -91,6 +91,16 @@ func (m *Member) standardise(y float64) float32 {
 	return float32(stats.Clamp(m.target.Apply(y), maxActual))
 }
 
+// standardiseAll is standardise for a long run of values.
+func (m *Member) standardiseAll(dst []float32, values []float64) {
+	dst, target, negative := dst[:len(values)], m.target, m.negative
+	for i, y := range values {
+		negative = negative || y < 0
+		dst[i] = float32(stats.Clamp(target.Apply(y), maxActual))
+	}
+	m.negative = negative
+}
+
 // observe learns from the actual of the next row.
 func (m *Member) observe(l *lesson, y float64) {
 	actual, forecast := m.believe(l.row, y), m.regress(&l.features)

@@ -22,19 +22,17 @@ type panel struct {
 // unitScratch is what panels need only during a unit. Its matrices have a column for each member.
 type unitScratch struct {
 	g         *Group
-	base      []float32      // X·W
-	residuals []float32      // at first the actuals
-	steps     []float32      // S, after a row of what is each member's own in a forecast
-	visit     []float32      // the rows of F for one visit
-	raised    [lanes]float32 // what has so far been added to each level
+	base      []float32 // X·W
+	residuals []float32 // at first the actuals
+	steps     []float32 // S, after a row of what is each member's own in a forecast
+	tally     tally
 }
 
 func newRows(n int) []float32 { return kernel.AllocOf[float32](n * lanes) }
 
 func (g *Group) newUnitScratch() *unitScratch {
-	visit := roundUp(g.maxVisit(), kernel.PanelRows)
-	unit := unitRows + visit
-	return &unitScratch{g: g, base: newRows(unit), residuals: newRows(unit), steps: newRows(1 + unit), visit: newRows(visit)}
+	unit := unitRows + roundUp(g.maxVisit(), kernel.PanelRows)
+	return &unitScratch{g: g, base: newRows(unit), residuals: newRows(unit), steps: newRows(1 + unit)}
 }
 
 // load takes one slot of some candidates' members.
@@ -73,57 +71,77 @@ func wholeTiles(rows int) int { return roundUp(rows, kernel.PanelRows) * lanes }
 func (p *panel) learn(c *course, unit []stretch, prior int, wanted bool) {
 	b, width, weights := p.g.Backend, p.g.width, p.weights[:c.live*lanes]
 	first, end := unit[0].from, unit[len(unit)-1].to
-	base, steps := p.base[:wholeTiles(end-first)], p.steps[lanes:]
+	base, residuals := p.base[:wholeTiles(end-first)], p.residuals[:(end-first)*lanes]
 	clear(base)
-	clear(p.raised[:])
+	clear(p.tally.raised[:])
 	if len(p.candidates) < lanes { // The idle columns stay zero.
 		clear(p.residuals)
 		clear(p.steps)
 	}
 	for k, candidate := range p.candidates {
-		toColumn(p.residuals[k:], candidate.actuals[c.place+first:c.place+end])
+		toColumn(residuals[k:], candidate.actuals[c.place+first:c.place+end])
 	}
 	b.MulAdd32(base, kernel.Strided{Data: c.x[first*width:], Row: width, Col: 1}, weights)
+	b.Axpy32(residuals, -1, base[:len(residuals)])
 	for _, v := range unit {
 		last, from, to := c.lessons[v.to-1], (v.from-first)*lanes, (v.to-first)*lanes
-		for k := range p.candidates {
-			fast, slow := p.slots[k].faded(last.date)
-			p.steps[k] = fast + slow + p.raised[k]
-		}
-		visit := p.visit[:wholeTiles(v.to-v.from)]
-		copy(visit, p.base[from:])
-		b.MulAdd32(visit, kernel.Strided{Data: c.overlaps[prior][v.from*overlapRow:], Row: overlapRow, Col: 1}, p.steps[:lanes+from])
-		b.Axpy32(p.residuals[from:to], -1, visit[:to-from])
-		p.close(last, prior, p.residuals[from:to], steps[from:to])
-	}
-	b.MulAdd32(weights, kernel.Strided{Data: c.gains[prior][first*width:], Row: 1, Col: width}, steps[:(end-first)*lanes])
-	for k, candidate := range p.candidates {
-		weights[level*lanes+k] += p.raised[k]
+		trained := p.open(last.date)
+		earlier, visit := p.steps[:lanes+from], p.steps[lanes+from:][:wholeTiles(v.to-v.from)]
+		copy(visit, residuals[from:to])
+		b.MulAdd32(visit, kernel.Strided{Data: c.overlaps[prior][v.from*overlapRow:], Row: overlapRow, Col: 1}, earlier)
 		if wanted {
-			fromColumn(candidate.residuals[c.place+first:c.place+end], p.residuals[k:])
+			copy(residuals[from:to], visit)
+		}
+		if !trained {
+			p.blankUntrained(residuals[from:to])
+		}
+		p.close(last, prior, visit[:to-from])
+	}
+	b.MulAdd32(weights, kernel.Strided{Data: c.gains[prior][first*width:], Row: 1, Col: width}, p.steps[lanes:][:len(residuals)])
+	for k, candidate := range p.candidates {
+		weights[level*lanes+k] += p.tally.raised[k]
+		if wanted {
+			fromColumn(candidate.residuals[c.place+first:c.place+end], residuals[k:])
 		}
 	}
 }
 
-// close sets the steps of the visit that ends with a lesson. It blanks the residuals of those who had no forecast.
-func (p *panel) close(last *lesson, prior int, residuals, steps []float32) {
-	u := last.updates[prior]
-	copy(steps, residuals)
-	for k, c := range p.candidates {
+// open sets what is each member's own in the forecasts of a visit, and reports whether all have any.
+func (p *panel) open(date int64) (trained bool) {
+	t, own := &p.tally, (*[lanes]float32)(p.steps)
+	trained = true
+	for k := range min(len(p.candidates), lanes) {
 		s := &p.slots[k]
+		fast, slow := s.faded(date)
+		t.fast[k], t.slow[k], own[k] = fast, slow, fast+slow+t.raised[k]
 		if !s.trained() {
-			for i := k; i < len(residuals); i += lanes {
-				residuals[i] = nan
-			}
-		}
-		switch {
-		case u != nil:
-			p.raised[k] += s.close(u, last.date, steps[k:], lanes)
-		case last.row == p.g.root(): // The visit goes on after the fit.
-			fromColumn(c.Member.first.residuals[:last.index+1], steps[k:])
+			trained = false
 		}
 	}
-	if u == nil {
-		clear(steps)
+	return trained
+}
+
+// blankUntrained takes their residuals from the members that had no forecast.
+func (p *panel) blankUntrained(residuals []float32) {
+	for k := range p.candidates {
+		for i := k; i < len(residuals) && !p.slots[k].trained(); i += lanes {
+			residuals[i] = nan
+		}
 	}
+}
+
+// close turns the residuals of the visit that ends with a lesson into its steps.
+func (p *panel) close(last *lesson, prior int, residuals []float32) {
+	if u := last.updates[prior]; u != nil {
+		clear(p.tally.sums[:])
+		p.g.Backend.MulAdd32(p.tally.sums[:], kernel.Strided{Data: u.shares, Row: 1, Col: tallyRows}, residuals)
+		p.tally.close(p.slots[:len(p.candidates)], u, last.date, residuals, lanes)
+		return
+	}
+	if last.row == p.g.root() { // The visit goes on after the fit.
+		for k, c := range p.candidates {
+			fromColumn(c.Member.first.residuals[:last.index+1], residuals[k:])
+		}
+	}
+	clear(residuals)
 }
