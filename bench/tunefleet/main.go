@@ -23,14 +23,15 @@ import (
 
 const (
 	tunedFile = "model/internal/group/tuned.go"
-	// minGain is the least fall in the loss that moves a setting: a fiftieth of a percent of the RMSE.
-	minGain = 2e-4
+	// minGain is the least fall in the loss that moves a setting: a twentieth of a percent of the RMSE.
+	minGain = 5e-4
 )
 
 // start are round guesses.
 var start = model.FleetSettings{
-	SmoothScale: 4, NoisyScale: 1.0 / 64, ShortScale: 1.0 / 4, DriftScale: 1,
-	LastPrior: 0.3, ResidualPrior: 0.01, TargetPrior: 0.01, Leverage: 0.01, MemoryDays: 200, WidthDays: 20,
+	WeatherScale: 16, YearScale: 1, DayScale: 4, ShortWeatherScale: 1.0 / 4, ShortYearScale: 1.0 / 2, ShortDayScale: 1.0 / 2, NoisyScale: 1.0 / 64,
+	FastDrift: 1, SlowDrift: 1.0 / 2, WeightDrift: 1,
+	LastPrior: 0.3, ResidualPrior: 0.01, TargetPrior: 0.01, LocalPrior: 0.05, Leverage: 0.01, MemoryDays: 200, WidthDays: 20,
 	MaxBoost: 4, BorrowedVisits: 4,
 }
 
@@ -42,7 +43,7 @@ func main() {
 	search(&settings, func() (mean float64) {
 		model.SetFleetSettings(settings)
 		for i := range sets {
-			mean += sets[i].loss() / float64(len(sets))
+			mean += sets[i].loss(settings) / float64(len(sets))
 		}
 		return mean
 	})

@@ -30,6 +30,7 @@ type set struct {
 	series []*model.Series
 	first  int // the first row that is scored
 	day    int // in rows
+	losses map[trial]float64
 }
 
 func loadSets(dir string) (sets []set) {
@@ -38,7 +39,7 @@ func loadSets(dir string) (sets []set) {
 			continue
 		}
 		all := must(realdata.Load(dir, described))
-		s := set{name: described.Name, day: int(24 * time.Hour / all[0].Step)}
+		s := set{name: described.Name, day: int(24 * time.Hour / all[0].Step), losses: map[trial]float64{}}
 		days := min(all[0].First/s.day, maxDays)
 		s.first = (days - min(days/2, maxScoredDays)) * s.day
 		for _, series := range all {
@@ -57,20 +58,38 @@ func cut(s *model.Series, from, to int) *model.Series {
 	return part
 }
 
-// loss scores the set at delays of a step, a day and a week. At a day, half its series come again as young ones that
-// borrow from the other half.
-func (s *set) loss() (sum float64) {
-	for _, delay := range []int{1, s.day, 7 * s.day} {
-		cfg := model.Config{Kind: model.Fleet, Delay: delay, Level: level}
-		cfg.Group = must(model.NewGroup(context.Background(), cut(s.series[0], 0, s.first), cfg))
-		half := len(s.series) / 2
-		must(cfg.Group.Fit(context.Background(), s.series[:half]))
-		sum += s.score(cfg, s.series, 0, len(s.series[0].Target))
-		if delay == s.day {
-			sum += youngWeight * s.score(cfg, s.series[half:], s.first-youngDays*s.day, s.first+youngScoredDays*s.day)
+// A trial is a delay, and the settings that bear on it.
+type trial struct {
+	delay int
+	model.FleetSettings
+}
+
+// loss scores the set at delays of a step, a day and a week, under the settings that are in force.
+func (s *set) loss(settings model.FleetSettings) (mean float64) {
+	short, long := settings, settings
+	short.WeatherScale, short.YearScale, short.DayScale = 0, 0, 0
+	long.ShortWeatherScale, long.ShortYearScale, long.ShortDayScale, long.LocalPrior = 0, 0, 0, 0
+	trials := []trial{{1, short}, {s.day, long}, {7 * s.day, long}}
+	for _, t := range trials {
+		if _, known := s.losses[t]; !known {
+			s.losses[t] = s.lossAt(t.delay)
 		}
+		mean += s.losses[t] / float64(len(trials))
 	}
-	return sum / 3
+	return mean
+}
+
+// lossAt scores the set at one delay. At a day, half its series come again as young ones that borrow from the other half.
+func (s *set) lossAt(delay int) float64 {
+	cfg := model.Config{Kind: model.Fleet, Delay: delay, Level: level}
+	cfg.Group = must(model.NewGroup(context.Background(), cut(s.series[0], 0, s.first), cfg))
+	half := len(s.series) / 2
+	must(cfg.Group.Fit(context.Background(), s.series[:half]))
+	loss := s.score(cfg, s.series, 0, len(s.series[0].Target))
+	if delay == s.day {
+		loss += youngWeight * s.score(cfg, s.series[half:], s.first-youngDays*s.day, s.first+youngScoredDays*s.day)
+	}
+	return loss
 }
 
 // score returns the mean logarithm of the RMSEs and the interval scores of some series, on their rows from..to-1.

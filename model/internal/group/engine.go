@@ -28,11 +28,11 @@ type lesson struct {
 
 // An update is what a visit teaches: w ← w + Σ gains[i]·(the residual of row i).
 type update struct {
-	gains  []float32 // of the weights that do not fade, row after row
-	shares []float32 // of each row's residual in the rows of a tally, row after row
-	precision float32 // the noise's variance, over that which was expected of a residual
-	leverage  float32 // the share of a residual that the weights which do not fade take up
-	visits    float32 // so far, with this one
+	gains     []float32 // of the weights that do not fade, row after row
+	shares    []float32 // of each row's residual in the rows of a tally, row after row
+	precision float32   // the noise's variance, over that which was expected of a residual
+	leverage  float32   // the share of a residual that the weights which do not fade take up
+	visits    float32   // so far, with this one
 	maxBoost  float32
 }
 

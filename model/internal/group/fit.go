@@ -122,7 +122,11 @@ func (f *fitter) run(candidates []*Candidate, slot, prior int, from int64) []pan
 
 // firstReviewed returns the first row that the second stage is fitted on.
 func (g *Group) firstReviewed() int64 {
-	return max(g.root()+1-int64(g.design.Steps(secondSpan)), g.first())
+	span := secondSpan
+	if g.hasLocal() {
+		span = localSpan
+	}
+	return max(g.root()+1-int64(g.design.Steps(span)), g.first())
 }
 
 // fitSecond fits the second stages, on the residuals that the first have left.

@@ -12,13 +12,13 @@ import (
 )
 
 // testGroup returns a group fitted on synthetic weather. Its clock goes forward once, which cuts a visit short.
-func testGroup(t *testing.T, step time.Duration, rows int, holidays bool) *Group {
+func testGroup(t *testing.T, step time.Duration, rows, horizon int, holidays bool) *Group {
 	backend, err := kernel.Auto.Resolve()
 	if err != nil {
 		t.Fatal(err)
 	}
 	axis := grid.Axis{Zero: time.Date(2021, 4, 20, 11, 0, 0, 0, time.UTC), Step: step}
-	g := New(Config{Backend: backend, Axis: axis, Covariates: 1, Horizon: 2, Level: 0.9, Threads: 2})
+	g := New(Config{Backend: backend, Axis: axis, Covariates: 1, Horizon: horizon, Level: 0.9, Threads: 2})
 	weather := grid.History{First: int64(1 - rows), Cols: [][]float64{make([]float64, rows)}}
 	for i := range rows {
 		weather.Cols[0][i] = 10*math.Sin(float64(i)/97) + math.Sin(float64(i)/3)
@@ -60,7 +60,7 @@ func TestPanelsLearnAsMembersDo(t *testing.T) {
 		days     int
 		holidays bool
 	}{{20 * time.Minute, 28, false}, {6 * time.Hour, 90, true}} {
-		g := testGroup(t, c.step, c.days*int(grid.Day/c.step), c.holidays)
+		g := testGroup(t, c.step, c.days*int(grid.Day/c.step), 2, c.holidays)
 		candidates := testTargets(g, lanes+3)
 		if err := g.FitAll(t.Context(), candidates); err != nil {
 			t.Fatal(err)

@@ -28,9 +28,9 @@ func (g gram) at(n, i, j int) float64 {
 	return float64(g[gramSize(n)-gramSize(n-first)+(i-first)*lanes+j-first])
 }
 
-func (g gram) fade(keep float32) {
-	for i := range g {
-		g[i] *= keep
+func scale(values []float32, factor float32) {
+	for i := range values {
+		values[i] *= factor
 	}
 }
 

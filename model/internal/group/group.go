@@ -7,7 +7,7 @@
 //	correction   W ← W + e·gainᵀ
 //
 // are a matrix product and an outer one. A missing actual is an error of zero. The regression is that of package
-// adaptive's light recipe, with slots of an hour at least, and with one of three priors in place of its own.
+// adaptive's first expert, with slots of an hour at least, and with one of three priors in place of its own.
 package group
 
 import (

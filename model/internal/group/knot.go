@@ -28,7 +28,8 @@ const (
 type knotSpec struct {
 	*recipe
 	lead, stride int
-	size         int // of the inputs, with the error
+	size         int  // of the inputs, with the error
+	local        bool // it has the member's local correction
 	sqrtLead     float32
 	overlap      float32 // how many of its samples say about as much as one alone
 	perDay       float32 // samples
@@ -54,8 +55,12 @@ func (g *Group) setKnots() {
 		if lead >= day {
 			stride = grid.Stride(g.design.Steps(farStride), day)
 		}
+		local := i == 0 && g.hasLocal()
+		if local { // Its slots share the rows out.
+			stride = grid.Stride(min(lead, stride), day)
+		}
 		k := knotSpec{
-			recipe: &g.recipe, lead: lead, stride: stride, size: narrow, sqrtLead: float32(math.Sqrt(float64(lead))),
+			recipe: &g.recipe, lead: lead, stride: stride, size: narrow, local: local, sqrtLead: float32(math.Sqrt(float64(lead))),
 			overlap: max(float32(min(lead, day))/float32(stride), 1), perDay: float32(g.rowsPerDay()) / float32(stride),
 			tail: (1 - g.Level) / 2, long: float32(lead) / float32(lead+2*day),
 		}
@@ -88,7 +93,7 @@ func (g *Group) due(row int64) (knots uint16) {
 
 // A knot is what a member has learnt of one lead:
 //
-//	forecast = base + weights·inputs
+//	forecast = base + weights·inputs + any local correction
 //	quantile = forecast + width · guess · (that quantile of the errors so far, over what was expected of them)
 type knot struct {
 	width   float32
@@ -114,10 +119,14 @@ func (k *knot) setTails(spec *knotSpec) {
 }
 
 // learnKnot takes the error of a base, and its size as it was guessed at its slot and for any. It spoils the inputs.
-func (m *Member) learnKnot(spec *knotSpec, k *knot, miss, guess, overall float32) {
+func (m *Member) learnKnot(spec *knotSpec, k *knot, slot int, miss, guess, overall float32) {
 	in := m.in[:spec.size]
 	correction, square := m.correction(spec), m.times(in, in)
-	z := (miss - correction) / guess
+	left := miss - correction
+	if spec.local {
+		left -= m.learnLocal(spec, slot, left, k.width*guess)
+	}
+	z := left / guess
 	k.errors.Add(float64(z/k.width), 1+1/(spec.histogramDays*float64(spec.perDay)))
 	k.width += (min(abs(z), maxRatio*k.width) + minSize - k.width) / (float32(spec.WidthDays) * spec.perDay)
 
@@ -125,16 +134,17 @@ func (m *Member) learnKnot(spec *knotSpec, k *knot, miss, guess, overall float32
 	unit := k.width * max(sqrt(guess*overall), overall/2)
 	in[len(in)-1] = correction + clamp(miss-correction, maxCorrected*unit)
 	// At a short lead a large input is the news. At a long one it is mostly an odd day, which says little of others.
-	weight := 1 / sqrt(spec.overlap*(unit*unit+float32(spec.Leverage)*spec.long*square))
-	for i := range in {
-		in[i] *= weight
-	}
+	scale(in, 1/sqrt(spec.overlap*(unit*unit+float32(spec.Leverage)*spec.long*square)))
 	sums := m.knotGram(spec)
 	sums.add(m.g.Backend, in)
 	k.samples++
 	if float32(k.samples) >= spec.perDay*float32(solveEvery/grid.Day) {
 		sums.solve(m.knotWeights(spec), &spec.penalties)
-		sums.fade(1 - float32(k.samples)/(spec.perDay*float32(spec.MemoryDays)))
+		days := float32(k.samples) / spec.perDay
+		scale(sums, 1-days/float32(spec.MemoryDays))
+		if spec.local {
+			m.local.solve(spec.LocalPrior, days)
+		}
 		k.samples = 0
 		k.setTails(spec)
 	}

@@ -24,6 +24,7 @@ type Member struct {
 	first    regression
 	trace    trace
 	knots    []knot
+	local    *local // or nil
 
 	product [1]float32 // scratch
 	in      [wide]float32
@@ -31,7 +32,7 @@ type Member struct {
 
 // NewMember returns one that is ready to be read.
 func (g *Group) NewMember() *Member {
-	m := &Member{g: g, screen: screen.New(g.Day(), 0), trace: g.newTrace(), knots: make([]knot, len(g.knots))}
+	m := &Member{g: g, screen: screen.New(g.Day(), 0), trace: g.newTrace(), knots: make([]knot, len(g.knots)), local: g.newLocal()}
 	m.slab = make([]float32, g.slabSize)
 	m.first = regression{weights: m.slab[:g.design.Slots()*g.width], slots: make([]slotState, g.design.Slots()), residuals: make([]float32, g.maxVisit())}
 	for i := range m.knots {
@@ -52,6 +53,9 @@ func (m *Member) clone() *Member {
 	copy(clone.first.slots, m.first.slots)
 	copy(clone.first.residuals, m.first.residuals)
 	clone.trace.copyFrom(&m.trace)
+	if m.local != nil {
+		clone.local.copyFrom(m.local)
+	}
 	return clone
 }
 
@@ -67,13 +71,20 @@ func (m *Member) serialize(c *codec.Coder) {
 	for i := range m.knots {
 		m.knots[i].serialize(c)
 	}
+	if m.local != nil {
+		m.local.serialize(c)
+	}
 }
 
 // savedSize returns somewhat more than the bytes that a member saves.
 func (g *Group) savedSize() int {
 	const rest = 4 << 10
 	lags, typicals := g.traceRows()
-	return 4*g.slabSize + 13*lags + 8*typicals + 16*g.lead() + 72*g.design.Slots() + 600*len(g.knots) + rest
+	floats := g.slabSize
+	if g.hasLocal() {
+		floats += g.design.Slots() * localSize
+	}
+	return 4*floats + 13*lags + 8*typicals + 16*g.lead() + 72*g.design.Slots() + 600*len(g.knots) + rest
 }
 
 // believe returns an actual standardised, or NaN if it is missing or not believed.
@@ -123,7 +134,7 @@ func (m *Member) review(l *lesson, actual, residual float32) {
 			q := question{&l.features, spec.lead, spec.lead - 1, actual - residual - t.echo(l.echoes[m.first.prior], spec.lead)}
 			t.inputs(&m.in, &q, spec.size)
 			overall := smaller(t.overall.residual, t.overall.change*spec.sqrtLead)
-			m.learnKnot(spec, &m.knots[i], actual-q.base, t.guess(&q, spec.sqrtLead), overall)
+			m.learnKnot(spec, &m.knots[i], l.slot, actual-q.base, t.guess(&q, spec.sqrtLead), overall)
 		}
 	}
 	t.push(&l.features, actual, residual)
@@ -153,6 +164,9 @@ func (m *Member) answer(f *features, lead, late int) answer {
 	between := func(x, y float32) float64 { return float64(x) + share*float64(y-x) }
 	m.trace.inputs(&m.in, &q, m.g.knots[lower].size)
 	correction, guess := m.correction(&m.g.knots[lower]), m.trace.guess(&q, sqrt(float32(lead)))
+	if m.g.knots[lower].local {
+		correction += m.local.merit() * m.offer(f.slot)
+	}
 	a.value = float64(q.base + correction)
 	if share > 0 {
 		a.value += share * float64(m.correction(&m.g.knots[upper])-correction)

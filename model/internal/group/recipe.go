@@ -17,16 +17,22 @@ const numPriors = 3
 
 // Settings are the constants that bench/tunefleet derives. All are positive.
 type Settings struct {
-	// These multiply the light recipe's priors, for loads from as smooth as a grid's to as noisy as a home's.
-	// A third lies halfway between. Within the hour the last residuals tell more than finely fitted weights do, so a
-	// model with no longer lead has the short scale in place of the smooth one.
-	SmoothScale, NoisyScale, ShortScale float64
-	// DriftScale multiplies the drifts of the weights that do not fade.
-	DriftScale float64
+	// These multiply the priors of the expert that a group builds on, for a load as smooth as a grid's: those of the
+	// covariates, of the time of year, and of the days of the week and holidays.
+	WeatherScale, YearScale, DayScale float64
+	// Within the hour the last residuals tell more than finely fitted weights do, so a model with no longer lead has
+	// these in their place.
+	ShortWeatherScale, ShortYearScale, ShortDayScale float64
+	// NoisyScale multiplies all of them, for a load as noisy as a home's. The third prior lies halfway between.
+	NoisyScale float64
+	// These multiply the expert's drifts: of the two errors that fade, and of the weights that do not.
+	FastDrift, SlowDrift, WeightDrift float64
 
 	// The prior variances of the correction's weights: of the last residual, which may well be near 1, of the other
 	// residuals, and of the target's own past.
 	LastPrior, ResidualPrior, TargetPrior float64
+	// LocalPrior is that of the weights of a local correction.
+	LocalPrior float64
 	// Leverage is how much less a row with large inputs counts at a long lead.
 	Leverage float64
 	// MemoryDays and WidthDays are how far back a knot's correction and its width look.
@@ -41,7 +47,7 @@ type Settings struct {
 // rareTerms come last among the columns, where a fit can skip those that its calendar never sets.
 var rareTerms = []design.Term{design.SummerTime, design.Holiday, design.NearHoliday, design.LongHoliday, design.HolidayByIdentity}
 
-// A recipe is the settings, and all that a group takes from the light recipe. It is saved, so both can be tuned again.
+// A recipe is the settings, and all that a group takes from the auto recipe. It is saved, so both can be tuned again.
 type recipe struct {
 	Settings
 	columns  []int // of the design, which the regression takes
@@ -51,11 +57,25 @@ type recipe struct {
 	maxLeap, histogramDays float64 // see adaptive.Settings
 }
 
-// scales returns those of the priors, for a model whose longest lead is so long.
-func (s *Settings) scales(lead time.Duration) [numPriors]float64 {
-	long := min(max(math.Log(lead.Hours())/math.Log(grid.Day.Hours()), 0), 1)
-	top := s.ShortScale * math.Pow(s.SmoothScale/s.ShortScale, long)
-	return [...]float64{top, math.Sqrt(top * s.NoisyScale), s.NoisyScale}
+// scales returns what multiplies a feature's prior variance and its drift, in a model whose longest lead is so long.
+func (s *Settings) scales(l design.Label, prior int, lead time.Duration) (variance, drift float64) {
+	short, long := s.ShortDayScale, s.DayScale
+	switch family := l.Family(); {
+	case l.Term == design.FastError:
+		return 1, s.FastDrift
+	case l.Term == design.SlowError:
+		return 1, s.SlowDrift
+	case family == design.LevelFamily:
+		return 1, 1
+	case family == design.YearFamily:
+		short, long = s.ShortYearScale, s.YearScale
+	case family >= design.CovariateFamily:
+		short, long = s.ShortWeatherScale, s.WeatherScale
+	}
+	between := func(x, y, share float64) float64 { return x * math.Pow(y/x, share) }
+	smooth := between(short, long, min(max(math.Log(lead.Hours())/math.Log(grid.Day.Hours()), 0), 1))
+	variance = between(smooth, s.NoisyScale, float64(prior)/(numPriors-1))
+	return variance, s.WeightDrift * min(variance, 1)
 }
 
 func (r *recipe) setRecipe(spec *design.Spec, lead time.Duration) error {
@@ -63,8 +83,8 @@ func (r *recipe) setRecipe(spec *design.Spec, lead time.Duration) error {
 	if err != nil {
 		return err
 	}
-	light, expert := &adaptive.Light, &adaptive.Light.Experts[0]
-	r.Settings, r.maxLeap, r.histogramDays = Tuned, light.MaxLeap, light.HistogramDays
+	auto, expert := &adaptive.Auto, &adaptive.Auto.Experts[0]
+	r.Settings, r.maxLeap, r.histogramDays = Tuned, auto.MaxLeap, auto.HistogramDays
 	labels := builder.Labels()
 	for column, l := range labels {
 		if !math.IsInf(expert.Prior[l.Term], -1) {
@@ -75,11 +95,8 @@ func (r *recipe) setRecipe(spec *design.Spec, lead time.Duration) error {
 	slices.SortStableFunc(r.columns, func(a, b int) int { return rarity(a) - rarity(b) })
 	for _, column := range r.columns {
 		l := labels[column]
-		for p, scale := range r.scales(lead) {
-			drift := r.DriftScale * min(scale, 1)
-			if l.Family() == design.LevelFamily {
-				scale, drift = 1, 1
-			}
+		for p := range numPriors {
+			scale, drift := r.scales(l, p, lead)
 			r.prior[p] = append(r.prior[p], scale*math.Exp(expert.Prior[l.Term]))
 			r.dynamics[p].Drift = append(r.dynamics[p].Drift, drift*math.Exp(expert.Drift[l.Term]))
 		}
@@ -105,7 +122,7 @@ func (r *recipe) serializeRecipe(c *codec.Coder, spec *design.Spec) {
 		c.Require(n >= kalman.OwnStates && n <= features && len(r.prior[p]) == n && len(r.dynamics[p].Drift) == n, "a regression has the wrong size")
 	}
 	for _, x := range [...]*float64{
-		&r.LastPrior, &r.ResidualPrior, &r.TargetPrior, &r.Leverage, &r.MemoryDays, &r.WidthDays, &r.MaxBoost, &r.BorrowedVisits,
+		&r.LastPrior, &r.ResidualPrior, &r.TargetPrior, &r.LocalPrior, &r.Leverage, &r.MemoryDays, &r.WidthDays, &r.MaxBoost, &r.BorrowedVisits,
 		&r.maxLeap, &r.histogramDays,
 	} {
 		c.Float(x)

@@ -10,7 +10,7 @@ import (
 )
 
 func TestEarlyVisitsArePooled(t *testing.T) {
-	g := &Group{Config: Config{Backend: kernel.Go}, inputs: make([]input, 10_000)}
+	g := &Group{Config: Config{Backend: kernel.Go, Horizon: 48}, inputs: make([]input, 10_000)}
 	g.Axis.Step, g.dynamics[0].PerDay = 30*time.Minute, 2
 	g.design.Axis = g.Axis
 	var s syllabus
@@ -37,7 +37,7 @@ func TestEarlyVisitsArePooled(t *testing.T) {
 // A member whose actuals are all early learns from pooled lessons alone.
 func TestPooledLessonsTeachTheWeights(t *testing.T) {
 	const day = 48
-	g := testGroup(t, 30*time.Minute, 250*day, false)
+	g := testGroup(t, 30*time.Minute, 250*day, day, false)
 	load := func(i int) float64 { return 100 + 3*g.inputs[i].values[0] }
 	c, early := testTargets(g, 1)[0], int(g.firstReviewed()-g.first())
 	c.Target.Cols[0] = c.Target.Cols[0][:early]
