@@ -108,6 +108,7 @@ func (r *Delayed) Observe(h *grid.History, row int64) {
 	}
 	covariates := h.Covariates()
 	r.advance(r.read(&covariates, row))
+	r.fetch(&r.at.features)
 	place := r.waiting.push()
 	if due := *place; due != nil {
 		r.observe(&due.lesson, h.Target(due.row))

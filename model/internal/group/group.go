@@ -189,7 +189,7 @@ func (g *Group) chooseFeatures(ctx context.Context, covariates *grid.History, ca
 		return err
 	}
 	survey.Finish()
-	return g.setRecipe(&g.design, time.Duration(g.lead())*g.Axis.Step)
+	return g.setRecipe(&g.design, covariates, cal, time.Duration(g.lead())*g.Axis.Step)
 }
 
 func isFlag(values []float64) bool {

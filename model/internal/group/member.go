@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/model/internal/adaptive"
 	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/screen"
@@ -110,6 +111,19 @@ func (m *Member) standardiseAll(dst []float32, values []float64) {
 		dst[i] = float32(stats.Clamp(target.Apply(y), maxActual))
 	}
 	m.negative = negative
+}
+
+// fetch reads from each cache line that the forecast of a row is about to need. A fleet's members have left the
+// cache by their next turn, and this way their misses overlap.
+func (m *Member) fetch(f *features) {
+	t, weights := &m.trace, m.slotWeights(f.slot)
+	sum := m.first.slots[f.slot].fast + m.first.residuals[0] + m.knots[0].width + m.knotWeights(&m.g.knots[0])[0] + t.bySlot[f.slot].days +
+		t.lags.back(0).actual + t.lags.back(t.week-1).actual + t.lags.back(t.week-m.g.lead()%t.week).actual + t.moods.back(0).day +
+		t.typicals.back(0)[0] + t.typicals.back(t.day - 1)[0] + float32(flag(*t.rests.back(0))) + float32(m.screen.Newest())
+	for i := 0; i < len(weights); i += kernel.PanelWidth {
+		sum += weights[i]
+	}
+	m.product[0] = sum
 }
 
 // observe learns from the actual of the next row.

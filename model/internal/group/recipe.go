@@ -78,16 +78,30 @@ func (s *Settings) scales(l design.Label, prior int, lead time.Duration) (varian
 	return variance, s.WeightDrift * min(variance, 1)
 }
 
-func (r *recipe) setRecipe(spec *design.Spec, lead time.Duration) error {
-	builder, err := spec.NewBuilder(nil)
+// reachedInADay reports which features are other than zero in the first day. The rows of a slot fall on few of the
+// places in it that have a feature.
+func reachedInADay(builder *design.Builder, covariates *grid.History, day int) []bool {
+	reached := make([]bool, len(builder.Labels()))
+	for row := range int64(day) {
+		builder.Move(covariates, covariates.First+row)
+		for column, x := range builder.Build() {
+			reached[column] = reached[column] || x != 0
+		}
+	}
+	return reached
+}
+
+func (r *recipe) setRecipe(spec *design.Spec, covariates *grid.History, cal design.Calendar, lead time.Duration) error {
+	builder, err := spec.NewBuilder(cal)
 	if err != nil {
 		return err
 	}
 	auto, expert := &adaptive.Auto, &adaptive.Auto.Experts[0]
 	r.Settings, r.maxLeap, r.histogramDays = Tuned, auto.MaxLeap, auto.HistogramDays
 	labels := builder.Labels()
+	reached := reachedInADay(builder, covariates, spec.Day())
 	for column, l := range labels {
-		if !math.IsInf(expert.Prior[l.Term], -1) {
+		if !math.IsInf(expert.Prior[l.Term], -1) && (l.Term != design.WithinSlot || reached[column]) {
 			r.columns = append(r.columns, column)
 		}
 	}

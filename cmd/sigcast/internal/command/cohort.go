@@ -48,21 +48,6 @@ func cohortOf(t *tidy.Table) *cohort {
 	return c
 }
 
-// savedCohort returns that of a group which a fleet has.
-func savedCohort(g *model.Group) *cohort {
-	s, meta := g.Series(), g.Info().Meta
-	c := newCohort(s.Start, s.Step, meta["clock"], meta[regionKey])
-	c.like, c.actuals = g, make([]float64, len(s.Target))
-	for _, column := range s.Covariates {
-		c.columns = append(c.columns, column.Values)
-	}
-	if meta["holiday_column"] != "" {
-		c.columns = append(c.columns, s.Target) // The days have them.
-	}
-	c.setDays(s)
-	return c
-}
-
 func countKnown(values []float64) (count int) {
 	for _, x := range values {
 		if !math.IsNaN(x) {

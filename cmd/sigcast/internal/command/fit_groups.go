@@ -2,12 +2,9 @@ package command
 
 import (
 	"cmp"
-	"encoding/binary"
 	"fmt"
-	"math"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/tidy"
 	"github.com/sigcast/sigcast/model"
@@ -19,42 +16,6 @@ const (
 	// manyGroups is the number from which groups of a few series each are worth a note.
 	manyGroups, fewMembers = 10, 10
 )
-
-// A spooled series has its target in the spool, since no group is known until every series has been read.
-type spooled struct {
-	name        string
-	start       time.Time
-	offset      int64
-	rows, count int
-}
-
-// A spool is a temporary file of targets.
-type spool struct {
-	file *os.File
-	size int64
-	buf  []byte
-}
-
-func (s *spool) write(values []float64) (offset int64, err error) {
-	s.buf = s.buf[:0]
-	for _, x := range values {
-		s.buf = binary.LittleEndian.AppendUint64(s.buf, math.Float64bits(x))
-	}
-	offset, s.size = s.size, s.size+int64(len(s.buf))
-	_, err = s.file.Write(s.buf)
-	return offset, err
-}
-
-// read returns the target of a series, in dst if that has room.
-func (s *spool) read(dst []float64, m *spooled) ([]float64, error) {
-	const size = 8
-	s.buf, dst = slices.Grow(s.buf[:0], size*m.rows)[:size*m.rows], slices.Grow(dst[:0], m.rows)[:m.rows]
-	_, err := s.file.ReadAt(s.buf, m.offset)
-	for i := range dst {
-		dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(s.buf[size*i:]))
-	}
-	return dst, err
-}
 
 // fitGroups is fitAll for the fleet model.
 func (r *fleetFit) fitGroups(plan *tidy.Plan) error {
@@ -73,7 +34,7 @@ func (r *fleetFit) fitGroups(plan *tidy.Plan) error {
 		if err != nil {
 			return err
 		}
-		g.goOnFrom(saved)
+		g.goOnFrom(saved, r.cmd.ErrOrStderr())
 	}
 	if n := len(g.cohorts); n >= manyGroups && r.done < n*fewMembers {
 		fmt.Fprintf(r.cmd.ErrOrStderr(), "note: the %d series have %d different weathers or calendars, and each is a group of 10 to 20 MB: "+

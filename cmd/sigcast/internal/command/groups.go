@@ -81,28 +81,6 @@ func (g *grouping) finish() {
 	}
 }
 
-// goOnFrom gives each cohort the rows of the newest saved group that it belongs with: one that it agrees with, or else
-// the only weather that it can have.
-func (g *grouping) goOnFrom(groups []*model.Group) {
-	var saved []*cohort
-	for _, group := range groups {
-		saved = append(saved, savedCohort(group))
-	}
-	slices.SortStableFunc(saved, func(a, b *cohort) int { return cmp.Compare(b.end(), a.end()) })
-	for _, c := range g.cohorts {
-		possible := slices.DeleteFunc(slices.Clone(saved), func(s *cohort) bool { return s.compare(c) == conflict })
-		i := slices.IndexFunc(possible, func(s *cohort) bool { return s.compare(c) == agreed })
-		if i < 0 && len(possible) > 0 && !slices.ContainsFunc(possible, func(s *cohort) bool { return s.compare(possible[0]) == conflict }) {
-			i = 0
-		}
-		if i >= 0 {
-			c.within = possible[i].coversWeather(c, len(g.data.covariates))
-			c.absorb(possible[i])
-			c.like = possible[i].like
-		}
-	}
-}
-
 // known returns the number of a cohort's rows up to its last actual.
 func (c *cohort) known() int {
 	n := len(c.actuals)

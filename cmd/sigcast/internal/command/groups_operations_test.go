@@ -168,3 +168,47 @@ func TestANoteNamesTheFleetModelBeforeAutoWritesGigabytes(t *testing.T) {
 		t.Errorf("the first message is %q", first)
 	}
 }
+
+// Nothing tells the group of a meter whose days all come after the fit, so its weather is taken to be the most alike.
+func TestALaterMeterBorrowsFromTheNearestWeather(t *testing.T) {
+	young := townMeter{"young", 1, 5, 50, 60, 0}
+	hot := parseSheet(t, townRows(t, 0, 48, townMeters[3]))
+	for i, temperature := range hot.numbers(t, "temperature") {
+		hot[1+i][3] = fmt.Sprint(temperature + 25)
+	}
+	both, one, rows := tempPath(t, "both"), tempPath(t, "one"), townRows(t, 0, 48, townMeters[2])
+	succeed(t, hot.String()+strings.TrimPrefix(rows, groupHeader), "fit -"+groupFlags+" --horizon 1d --out", both)
+	succeed(t, rows, "fit -"+groupFlags+" --horizon 1d --out", one)
+	wantWords(t, succeed(t, townRows(t, 50, 52, young), "fit - --update --out", both).stderr, `series "young"`, "most alike")
+	if notes := succeed(t, townRows(t, 50, 52, young), "fit - --update --out", one).stderr; strings.Contains(notes, "most alike") {
+		t.Errorf("with one weather, got the notes %q", notes)
+	}
+	rows = townRows(t, 52, 55, young)
+	wantSameLines(t, succeed(t, rows, "stream", both).stdout, succeed(t, rows, "stream", one).stdout, "young")
+}
+
+func TestAFleetHasQuantilesAndTakesRevisions(t *testing.T) {
+	models, meters := tempPath(t, "fleet"), townMeters[1:3]
+	succeed(t, townRows(t, 0, 50, meters...), "fit -"+groupFlags+" --horizon 1d --quantiles 0.1,0.9 --out", models)
+	first, rest := townRows(t, 50, 51, meters...), strings.TrimPrefix(townRows(t, 51, 53, meters...), groupHeader)
+	estimated := townRows(t, 50, 51, meters[0], townMeter{"whole", 1, 2, 0, 60, 0})
+	last := func(rows string) sheet {
+		out := succeed(t, rows, "stream", models).stdout
+		header, _, _ := strings.Cut(out, "\n")
+		lines := linesOf(out, "whole")
+		return parseSheet(t, header+"\n"+strings.Join(lines[len(lines)-groupDay:], "\n"))
+	}
+	want := last(first + rest)
+	if revised := last(estimated + strings.Join(linesOf(first, "whole"), "\n") + "\n" + rest); revised.String() != want.String() {
+		t.Errorf("after a revision got\n%s\nwant\n%s", revised, want)
+	}
+	if last(estimated+rest).String() == want.String() {
+		t.Error("the estimates change nothing")
+	}
+	low, high := want.numbers(t, "q0.1"), want.numbers(t, "q0.9")
+	for i, lower := range want.numbers(t, "lower") {
+		if !(lower < low[i] && low[i] < high[i]) {
+			t.Errorf("row %d has the bound %v and the quantiles %v and %v", i, lower, low[i], high[i])
+		}
+	}
+}
