@@ -67,9 +67,10 @@ func BenchmarkGroupLibrary(b *testing.B) {
 }
 
 // townFile writes a long CSV file of meters that are one synthetic meter at other sizes and with more noise.
-func townFile(b *testing.B, series int) string {
+// It returns its path without ".csv".
+func townFile(b *testing.B, series, days int) string {
 	one, random := newSyntheticFleet(1), rand.New(rand.NewPCG(1, 1))
-	rows := make([][]string, longDays*rowsPerDay)
+	rows := make([][]string, days*rowsPerDay)
 	for i := range rows {
 		rows[i] = strings.Split(string(one.appendRow(nil, &one.meters[0])), ",")
 	}
@@ -87,19 +88,54 @@ func townFile(b *testing.B, series int) string {
 	}
 	check(b, w.Flush())
 	check(b, file.Close())
-	return file.Name()
+	return strings.TrimSuffix(file.Name(), ".csv")
 }
 
-// Fitting with the binary, from a long CSV file that repeats the weather on every row.
+// Fitting with the binary, from long files that repeat the weather on every row.
 func BenchmarkGroupProcess(b *testing.B) {
 	release, sigcast := buildRelease(b, "cmd/sigcast"), buildProgram(b, "cmd/sigcast")
-	few, many, out, named := townFile(b, releaseSeries), townFile(b, groupSize), filepath.Join(b.TempDir(), "fleet"), newSyntheticFleet(0)
-	for b.Loop() {
-		light := runProgram(b, 1, "", release, named.fitArgs("light", few, out+"-light")...)
-		fleet := runProgram(b, 1, "", sigcast, named.fitArgs("fleet", many, out)...)
-		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(float64(fleet.cpu)/(groupSize*longDays*rowsPerDay), "cpu-ns/row")
-		b.ReportMetric(light.cpu.Seconds()/releaseSeries/(fleet.cpu.Seconds()/groupSize), "speedup")
-		b.ReportMetric(fleet.peak/1e6, "peak-MB")
+	few, many := townFile(b, releaseSeries, longDays), townFile(b, groupSize, longDays)
+	out, named := filepath.Join(b.TempDir(), "fleet"), newSyntheticFleet(0)
+	for _, file := range []string{few, many} {
+		runProgram(b, 0, "", sigcast, "prepare", file+".csv", "--series", "meter", "--target", "demand", "--covariates", "temperature", "--out", file+".parquet")
+	}
+	for _, format := range []string{"csv", "parquet"} {
+		b.Run("format="+format, func(b *testing.B) {
+			fit := func(cores int, program, kind, file string) cost {
+				args := named.fitArgs(kind, file+"."+format, out+kind+format)
+				if format == "parquet" {
+					args = append(args, "--series", "series")
+				}
+				return runProgram(b, cores, "", program, args...)
+			}
+			for b.Loop() {
+				light, fleet := fit(1, release, "light", few), fit(1, sigcast, "fleet", many)
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(float64(fleet.cpu)/(groupSize*longDays*rowsPerDay), "cpu-ns/row")
+				b.ReportMetric(light.cpu.Seconds()/releaseSeries/(fleet.cpu.Seconds()/groupSize), "speedup")
+				b.ReportMetric(fleet.peak/1e6, "peak-MB")
+				if runtime.NumCPU() >= 2 {
+					b.ReportMetric(float64(fleet.wall)/float64(fit(2, sigcast, "fleet", many).wall), "two-core-speedup")
+				}
+			}
+		})
+	}
+}
+
+// The processor time and peak memory of fitting many short series with the binary.
+func BenchmarkGroupSize(b *testing.B) {
+	const days = 20
+	sigcast := buildProgram(b, "cmd/sigcast")
+	for _, series := range []int{10_000, 100_000} {
+		b.Run(fmt.Sprint("series=", series), func(b *testing.B) {
+			data, out := townFile(b, series, days)+".csv", filepath.Join(b.TempDir(), "fleet")
+			for b.Loop() {
+				fit := runProgram(b, 1, "", sigcast, newSyntheticFleet(0).fitArgs("fleet", data, out)...)
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(fit.cpu.Seconds(), "cpu-s")
+				b.ReportMetric(fit.peak/1e6, "peak-MB")
+				b.ReportMetric(float64(must(os.Stat(out)).Size())/1e6, "file-MB")
+			}
+		})
 	}
 }
