@@ -133,7 +133,7 @@ func (g *Group) Fit(ctx context.Context, series []*Series) ([]*Model, error) {
 		}
 		first, ok := g.core.axis().Row(s.Start)
 		if !ok || s.Step != g.core.info.Step {
-			return nil, fmt.Errorf("series %d of the group, from %s at a step of %v: %w", i, grid.Stamp(s.Start), s.Step, ErrOffGrid)
+			return nil, fmt.Errorf("series %d of the group, from %s at a step of %s: %w", i, grid.Stamp(s.Start), grid.FormatStep(s.Step), ErrOffGrid)
 		}
 		c := &candidates[i]
 		c.Target = grid.History{First: first, Cols: [][]float64{s.Target}}

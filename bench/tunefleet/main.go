@@ -50,27 +50,25 @@ func main() {
 	must(0, os.WriteFile(tunedFile, source(settings), 0o666))
 }
 
-// search doubles or halves each setting in turn, for as long as that lowers the loss. It goes round twice.
+// search doubles or halves each setting in turn, for as long as that lowers the loss.
 func search(settings *model.FleetSettings, loss func() float64) {
 	best := loss()
 	log.Printf("at the start: %.4f", best)
-	for range 2 {
-		for field, value := range reflect.ValueOf(settings).Elem().Fields() {
-			was := value.Float()
-			for _, factor := range []float64{2, 0.5} {
-				for improved := value.Float() == was; improved; {
-					kept := value.Float()
-					value.SetFloat(kept * factor)
-					tried := loss()
-					if improved = tried < best-minGain; improved {
-						best = tried
-					} else {
-						value.SetFloat(kept)
-					}
+	for field, value := range reflect.ValueOf(settings).Elem().Fields() {
+		was := value.Float()
+		for _, factor := range []float64{2, 0.5} {
+			for improved := value.Float() == was; improved; {
+				kept := value.Float()
+				value.SetFloat(kept * factor)
+				tried := loss()
+				if improved = tried < best-minGain; improved {
+					best = tried
+				} else {
+					value.SetFloat(kept)
 				}
 			}
-			log.Printf("%s %g: %.4f", field.Name, value.Float(), best)
 		}
+		log.Printf("%s %g: %.4f", field.Name, value.Float(), best)
 	}
 }
 

@@ -43,19 +43,11 @@ func loadSets(dir string) (sets []set) {
 		days := min(all[0].First/s.day, maxDays)
 		s.first = (days - min(days/2, maxScoredDays)) * s.day
 		for _, series := range all {
-			s.series = append(s.series, cut(series.Series, series.First-days*s.day, series.First))
+			s.series = append(s.series, realdata.Cut(series.Series, series.First-days*s.day, series.First))
 		}
 		sets = append(sets, s)
 	}
 	return sets
-}
-
-func cut(s *model.Series, from, to int) *model.Series {
-	part := &model.Series{Start: s.Time(from), Step: s.Step, Target: s.Target[from:to], Calendar: s.Calendar}
-	for _, c := range s.Covariates {
-		part.Covariates = append(part.Covariates, model.Column{Name: c.Name, Values: c.Values[from:to]})
-	}
-	return part
 }
 
 // A trial is a delay, and the settings that bear on it.
@@ -82,7 +74,7 @@ func (s *set) loss(settings model.FleetSettings) (mean float64) {
 // lossAt scores the set at one delay. At a day, half its series come again as young ones that borrow from the other half.
 func (s *set) lossAt(delay int) float64 {
 	cfg := model.Config{Kind: model.Fleet, Delay: delay, Level: level}
-	cfg.Group = must(model.NewGroup(context.Background(), cut(s.series[0], 0, s.first), cfg))
+	cfg.Group = must(model.NewGroup(context.Background(), realdata.Cut(s.series[0], 0, s.first), cfg))
 	half := len(s.series) / 2
 	must(cfg.Group.Fit(context.Background(), s.series[:half]))
 	loss := s.score(cfg, s.series, 0, len(s.series[0].Target))
@@ -95,7 +87,7 @@ func (s *set) lossAt(delay int) float64 {
 // score returns the mean logarithm of the RMSEs and the interval scores of some series, on their rows from..to-1.
 func (s *set) score(cfg model.Config, series []*model.Series, from, to int) (mean float64) {
 	for _, one := range series {
-		r := must(model.Backtest(context.Background(), cut(one, from, to), cfg, one.Time(s.first)))
+		r := must(model.Backtest(context.Background(), realdata.Cut(one, from, to), cfg, one.Time(s.first)))
 		mean += (math.Log(r.Scores.RMSE) + intervalWeight*math.Log(intervalScore(r))) / float64(len(series))
 	}
 	return mean

@@ -120,3 +120,12 @@ func read(set sigtest.DataSet, header []string, rows [][]string) (s Series, err 
 	s.First = rowOf(from.Add(-s.Calendar(from).Offset))
 	return s, err
 }
+
+// Cut returns the rows from..to-1 of a series.
+func Cut(s *model.Series, from, to int) *model.Series {
+	part := &model.Series{Start: s.Time(from), Step: s.Step, Target: s.Target[from:to], Calendar: s.Calendar}
+	for _, c := range s.Covariates {
+		part.Covariates = append(part.Covariates, model.Column{Name: c.Name, Values: c.Values[from:to]})
+	}
+	return part
+}

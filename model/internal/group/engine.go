@@ -198,13 +198,6 @@ func (e *engine) close(s *slotCovariance, store []float32) *update {
 	return u
 }
 
-func convert[To, From kernel.Float](dst []To, src []From) {
-	dst = dst[:len(src)]
-	for i, x := range src {
-		dst[i] = To(x)
-	}
-}
-
 // maxVisit returns the most rows in a visit.
 func (g *Group) maxVisit() int { return int(math.Ceil(g.dynamics[0].PerDay)) + 1 }
 

@@ -1,8 +1,6 @@
 package group
 
 import (
-	"math"
-
 	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/grid"
 	"github.com/sigcast/sigcast/model/internal/kalman"
@@ -10,8 +8,6 @@ import (
 
 // level is the place of the level among the weights that do not fade.
 const level = kalman.Level - fading
-
-var nan = float32(math.NaN())
 
 // A regression is the first stage of a member: its weights for each slot.
 type regression struct {
@@ -82,13 +78,6 @@ func (m *Member) learn(l *lesson, residual float32) {
 	for k, step := range steps {
 		m.g.Backend.Axpy32(weights, step, u.gains[k*len(weights):][:len(weights)])
 	}
-}
-
-func orZero(x float32) float32 {
-	if x != x {
-		return 0
-	}
-	return x
 }
 
 func (r *regression) serialize(c *codec.Coder) {

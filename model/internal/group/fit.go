@@ -2,11 +2,9 @@ package group
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sigcast/sigcast/model/internal/grid"
-	"github.com/sigcast/sigcast/model/internal/stats"
 )
 
 const (
@@ -15,7 +13,6 @@ const (
 	// reviewRows is how many rows the second stage of each member takes in turn, while their lessons are in cache.
 	reviewRows = 512
 
-	pilotSlots = 3              // on which each prior is tried
 	secondSpan = 153 * grid.Day // the end of the fit, from which the second stage learns, and whose rows are not pooled
 	youngSpan  = 180 * grid.Day // a member with fewer actuals borrows, unless it has half of its group's rows
 )
@@ -45,8 +42,9 @@ func (g *Group) FitAll(ctx context.Context, candidates []*Candidate) error {
 	if err != nil {
 		return err
 	}
-	share := roundUp(len(candidates)/max(g.Threads, 1)+1, lanes)
-	batches := slices.Collect(slices.Chunk(candidates, min(batchSize, share)))
+	threads := max(g.Threads, 1)
+	count := roundUp(roundUp(len(candidates), batchSize)/batchSize, threads) // so that the threads finish together
+	batches := slices.Collect(slices.Chunk(candidates, roundUp(roundUp(len(candidates), count)/count, lanes)))
 	return parallel(ctx, g.Threads, len(batches), func(i int) {
 		f, ok := g.fitters.Get().(*fitter)
 		if !ok {
@@ -150,107 +148,4 @@ func (f *fitter) fitSecond(candidates []*Candidate) {
 		c.Member.weighWeather()
 		c.actuals, c.residuals = nil, nil
 	}
-}
-
-// read makes a candidate's member, and passes its actuals through the screen.
-func (f *fitter) read(c *Candidate) {
-	g, m := f.g, f.g.NewMember()
-	h := g.upTo(c.Target, g.root())
-	sample := &h // that it takes its size from
-	if all := g.upTo(c.Target, 0); g.typical.Load() != nil && !hasActuals(&h, g.Day()) && hasActuals(&all, g.Day()) {
-		sample, m.early = &all, true
-	}
-	m.target = scalingOf(sample.Cols[0], g.Day())
-	m.screen.Prime(sample)
-	for i := range f.rows[:min(h.First-g.first(), int64(len(f.rows)))] {
-		f.rows[i] = nan
-	}
-	for row, values := h.First, h.Cols[0]; len(values) > 0; {
-		rows, n := f.rows[row-g.first():], m.screen.Ordinary(row, values)
-		m.standardiseAll(rows, values[:n])
-		c.Rows += n
-		if n < len(values) {
-			actual := m.believe(row+int64(n), values[n])
-			rows[n] = actual
-			c.Rows += int(flag(actual == actual))
-			n++
-		}
-		row, values = row+int64(n), values[n:]
-	}
-	for i := max(h.End()-g.first(), 0); i < int64(len(f.rows)); i++ {
-		f.rows[i] = nan
-	}
-	f.arrange(c.actuals, f.rows)
-	if _, shut := m.screen.Shut(); c.Rows >= g.Day() || shut || m.early {
-		c.Member = m
-	}
-}
-
-// upTo returns a target from the group's first row up to one.
-func (g *Group) upTo(h grid.History, row int64) grid.History {
-	h.Cols = [][]float64{h.Cols[0][:min(max(row+1-h.First, 0), int64(len(h.Cols[0])))]}
-	h.DropBefore(g.first())
-	return h
-}
-
-// hasActuals reports whether a target has so many.
-func hasActuals(h *grid.History, count int) bool {
-	for _, y := range slices.Backward(h.Cols[0]) {
-		if count <= 0 {
-			break
-		}
-		if grid.Finite(y) {
-			count--
-		}
-	}
-	return count <= 0
-}
-
-// scalingOf centres a target on its mean and divides it by its spread, from a sample.
-func scalingOf(values []float64, day int) stats.Scaling {
-	const sampled, leastSpread = 500, 1e-6
-	values = values[max(slices.IndexFunc(values, grid.Finite), 0) : grid.LastFinite(values)+1]
-	sample := make([]float64, 0, 2*sampled)
-	for i, stride := 0, grid.Stride(len(values)/sampled, day); i < len(values); i += stride {
-		sample = append(sample, values[i])
-	}
-	summary := stats.Winsorized(sample)
-	if spread := max(summary.Deviation(), leastSpread*math.Abs(summary.Mean)); spread > stats.Tiny {
-		return stats.Scaling{Centre: summary.Mean, Factor: 1 / spread}
-	}
-	return stats.Scaling{Centre: summary.Mean, Factor: 1}
-}
-
-// choosePriors gives each candidate the prior that forecasts a few slots best, over the later half of its actuals.
-func (f *fitter) choosePriors(candidates []*Candidate) {
-	losses, parts := make([][numPriors]float32, len(candidates)), min(pilotSlots, len(f.courses))
-	for part := range parts {
-		slot := (2*part + 1) * len(f.courses) / (2 * parts)
-		course := &f.courses[slot]
-		for prior := range numPriors {
-			f.run(candidates, slot, prior, f.g.first())
-			for k, c := range candidates {
-				losses[k][prior] += c.laterErrors(course)
-			}
-		}
-	}
-	for k, c := range candidates {
-		c.Member.first.prior = slices.Index(losses[k][:], slices.Min(losses[k][:]))
-	}
-}
-
-// laterErrors returns the sum of the squares of a candidate's errors in a course, over the later half of them.
-func (c *Candidate) laterErrors(course *course) (sum float32) {
-	residuals := c.residuals[course.place:][:len(course.lessons)]
-	first, end := 0, len(residuals)
-	for first < end && orZero(residuals[first]) == 0 {
-		first++
-	}
-	for first < end && orZero(residuals[end-1]) == 0 {
-		end--
-	}
-	for _, e := range residuals[(first+end)/2 : end] {
-		sum += orZero(e * e)
-	}
-	return sum
 }

@@ -28,12 +28,6 @@ func (g gram) at(n, i, j int) float64 {
 	return float64(g[gramSize(n)-gramSize(n-first)+(i-first)*lanes+j-first])
 }
 
-func scale(values []float32, factor float32) {
-	for i := range values {
-		values[i] *= factor
-	}
-}
-
 // solve sets all the weights but the last by ridge regression, through Cholesky's factorisation.
 func (g gram) solve(weights []float32, penalties *[wide]float64) {
 	// With the target as the last variable, the factor's last row is the right-hand side after forward substitution.

@@ -13,15 +13,12 @@ package group
 import (
 	"context"
 	"fmt"
-	"math"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/model/calendar"
-	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/design"
 	"github.com/sigcast/sigcast/model/internal/grid"
 	"github.com/sigcast/sigcast/model/internal/kalman"
@@ -167,44 +164,6 @@ func (g *Group) DayOf(row int64) calendar.Day {
 // StateSize returns the least number of values that a member saves.
 func (g *Group) StateSize() int { return g.design.Slots() * g.width / 2 }
 
-// chooseFeatures sets the scalings. With no target to ask, the main covariate is the first that is more than a flag.
-func (g *Group) chooseFeatures(ctx context.Context, covariates *grid.History, cal design.Calendar) error {
-	used := g.design.Varying(*covariates)
-	if main := slices.IndexFunc(used, func(c design.Covariate) bool { return !isFlag(covariates.Cols[c.Column]) }); main > 0 {
-		used[0], used[main] = used[main], used[0]
-	}
-	g.design.Used, g.design.Weekend = used, design.Western
-	g.design.SetOrigins(cal, g.first(), 1)
-	survey, err := g.design.NewSurvey()
-	if err != nil {
-		return err
-	}
-	r, stride := g.newWeather(), grid.Stride(g.Day()/3, g.Day())
-	err = grid.EachRow(ctx, g.first(), 1, func(row int64) {
-		if _, sound := r.Observe(covariates, row); survey.Move(&r.Filled, row) && sound && grid.Mod(row, stride) == 0 {
-			survey.Add()
-		}
-	})
-	if err != nil {
-		return err
-	}
-	survey.Finish()
-	return g.setRecipe(&g.design, covariates, cal, time.Duration(g.lead())*g.Axis.Step)
-}
-
-func isFlag(values []float64) bool {
-	var distinct []float64
-	for _, x := range values {
-		if grid.Finite(x) && !slices.Contains(distinct, x) {
-			if len(distinct) == 2 {
-				return false
-			}
-			distinct = append(distinct, x)
-		}
-	}
-	return true
-}
-
 // derive sets all that follows from the design and the recipe.
 func (g *Group) derive() {
 	for p := range g.dynamics {
@@ -254,42 +213,4 @@ func (g *Group) fitSyllabus(ctx context.Context) (*syllabus, error) {
 		}
 	}
 	return g.syllabus, nil
-}
-
-// Serialize lays out all of the group that its members' forecasts depend on.
-func (g *Group) Serialize(c *codec.Coder) {
-	c.Require(g.check() == nil && g.Level > 0 && g.Level < 1, "a setting is out of range")
-	if c.Failed() {
-		return
-	}
-	g.design.Serialize(c)
-	g.serializeRecipe(c, &g.design)
-	rows := c.Count(len(g.inputs), (1+g.Covariates)*codec.Word)
-	c.Require(rows > g.Delay, "it has too few rows")
-	if c.Reading && !c.Failed() {
-		g.allocateInputs(rows)
-		g.derive()
-	}
-	if c.Failed() {
-		return
-	}
-	for i := range g.inputs {
-		g.inputs[i].serialize(c)
-	}
-	c.Int(&g.compared, 0, math.MaxInt32)
-	codec.List(c, &g.practices, 4*g.width, func(p *practice) { p.serialize(c, g) })
-	if !c.Reading {
-		g.tape.first.serialize(c)
-		return
-	}
-	r, err := g.newReader()
-	if c.Fail(err); c.Failed() {
-		return
-	}
-	e := g.newEngine(r)
-	e.serialize(c)
-	c.Require(c.Failed() || r.weather.Filled.End() == g.root()+1, "its weather ends at the wrong row")
-	if !c.Failed() {
-		g.tape = newTape(g, e)
-	}
 }

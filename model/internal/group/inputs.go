@@ -1,8 +1,6 @@
 package group
 
 import (
-	"math"
-
 	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/model/internal/grid"
 )
@@ -126,7 +124,3 @@ func (t *trace) guess(q *question, sqrtLead float32) float32 {
 	}
 	return usual * sqrt(t.moods.back(q.ago).unrest)
 }
-
-func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
-
-func clamp(x, limit float32) float32 { return min(max(x, -limit), limit) }

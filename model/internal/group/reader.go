@@ -41,13 +41,6 @@ func (in *input) serialize(c *codec.Coder) {
 	}
 }
 
-func flag(b bool) byte {
-	if b {
-		return 1
-	}
-	return 0
-}
-
 // features are a row as the members see it.
 type features struct {
 	x         []float32 // nil until a day of covariates has come

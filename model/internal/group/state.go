@@ -8,6 +8,44 @@ import (
 	"github.com/sigcast/sigcast/model/internal/codec"
 )
 
+// Serialize lays out all of the group that its members' forecasts depend on.
+func (g *Group) Serialize(c *codec.Coder) {
+	c.Require(g.check() == nil && g.Level > 0 && g.Level < 1, "a setting is out of range")
+	if c.Failed() {
+		return
+	}
+	g.design.Serialize(c)
+	g.serializeRecipe(c, &g.design)
+	rows := c.Count(len(g.inputs), (1+g.Covariates)*codec.Word)
+	c.Require(rows > g.Delay, "it has too few rows")
+	if c.Reading && !c.Failed() {
+		g.allocateInputs(rows)
+		g.derive()
+	}
+	if c.Failed() {
+		return
+	}
+	for i := range g.inputs {
+		g.inputs[i].serialize(c)
+	}
+	c.Int(&g.compared, 0, math.MaxInt32)
+	codec.List(c, &g.practices, 4*g.width, func(p *practice) { p.serialize(c, g) })
+	if !c.Reading {
+		g.tape.first.serialize(c)
+		return
+	}
+	r, err := g.newReader()
+	if c.Fail(err); c.Failed() {
+		return
+	}
+	e := g.newEngine(r)
+	e.serialize(c)
+	c.Require(c.Failed() || r.weather.Filled.End() == g.root()+1, "its weather ends at the wrong row")
+	if !c.Failed() {
+		g.tape = newTape(g, e)
+	}
+}
+
 // A tape is saved as its inputs alone. Reading them works the lessons out again.
 
 var errUnknownRows = errors.New("it has taken rows that its group does not know: restore the group's state first")

@@ -103,14 +103,3 @@ func fillMissing(residuals []float32, n, stride int) bool {
 	}
 	return mean == mean
 }
-
-// meanOfKnown returns the mean of those of n values that are finite, or NaN.
-func meanOfKnown(values []float32, n, stride int) float32 {
-	var sum, count float32
-	for k := range n {
-		if x := values[k*stride]; abs(x) < maxResidual {
-			sum, count = sum+x, count+1
-		}
-	}
-	return sum / count
-}

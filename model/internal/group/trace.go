@@ -1,8 +1,6 @@
 package group
 
 import (
-	"math"
-
 	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/grid"
 )
@@ -48,35 +46,6 @@ func (s *sizes) add(residual, change, days float32) {
 	s.change += (change - s.change) * rate
 }
 
-// A ring holds the last rows.
-type ring[T any] struct {
-	rows   []T
-	newest int
-}
-
-// back returns the row so many before the newest.
-func (r *ring[T]) back(rows int) *T {
-	i := r.newest - rows
-	if i < 0 {
-		i += len(r.rows)
-	}
-	return &r.rows[i]
-}
-
-// push returns the place of a new row.
-func (r *ring[T]) push() *T {
-	r.newest++
-	if r.newest == len(r.rows) {
-		r.newest = 0
-	}
-	return &r.rows[r.newest]
-}
-
-func (r *ring[T]) copyFrom(other *ring[T]) {
-	copy(r.rows, other.rows)
-	r.newest = other.newest
-}
-
 // A trace keeps a member's last rows.
 type trace struct {
 	*rates
@@ -100,8 +69,6 @@ type rates struct {
 	weekRate         float32
 	maxLeap          float32
 }
-
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 // traceRows returns how many rows the inputs of the correction reach back over.
 func (g *Group) traceRows() (lags, typicals int) {
@@ -219,23 +186,6 @@ func (t *trace) measure(slot int, m *mood, raw float32) (residual, unrest float3
 	usual.add(size+minSize, change+minSize, t.rowSlot)
 	t.overall.add(size+minSize, change+minSize, t.rowDays)
 	return residual, unrest
-}
-
-func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
-
-// larger and smaller are max and min without their care for NaNs and signed zeros, which takes most of their time.
-func larger(x, y float32) float32 {
-	if x > y {
-		return x
-	}
-	return y
-}
-
-func smaller(x, y float32) float32 {
-	if x < y {
-		return x
-	}
-	return y
 }
 
 // lean moves a running mean towards x. One that is NaN starts at x.

@@ -12,7 +12,7 @@ import (
 
 const (
 	// A batch of series is fitted at once: enough for some blocks on every thread.
-	minBatch, batchPerThread = 256, 64
+	minBatch, batchPerThread = 256, 128
 	// manyGroups is the number from which groups of a few series each are worth a note.
 	manyGroups, fewMembers = 10, 10
 )
