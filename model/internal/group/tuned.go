@@ -4,8 +4,23 @@ package group
 
 // Tuned are the settings of a new group.
 var Tuned = Settings{
-	WeatherScale: 16, YearScale: 1, DayScale: 4, ShortWeatherScale: 1.0 / 4, ShortYearScale: 1.0 / 2, ShortDayScale: 1.0 / 2, NoisyScale: 1.0 / 64,
-	FastDrift: 1, SlowDrift: 1.0 / 2, WeightDrift: 1,
-	LastPrior: 0.3, ResidualPrior: 0.01, TargetPrior: 0.01, LocalPrior: 0.05, Leverage: 0.01, MemoryDays: 200, WidthDays: 20,
-	MaxBoost: 4, BorrowedVisits: 4,
+	WeatherScale:      8,
+	YearScale:         0.25,
+	DayScale:          4,
+	ShortWeatherScale: 0.25,
+	ShortYearScale:    0.5,
+	ShortDayScale:     0.5,
+	NoisyScale:        0.0078125,
+	FastDrift:         1,
+	SlowDrift:         0.5,
+	WeightDrift:       1,
+	LastPrior:         0.3,
+	ResidualPrior:     0.01,
+	TargetPrior:       0.01,
+	LocalPrior:        0.05,
+	Leverage:          0.01,
+	MemoryDays:        200,
+	WidthDays:         20,
+	MaxBoost:          4,
+	BorrowedVisits:    4,
 }
