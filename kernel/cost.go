@@ -10,8 +10,8 @@ func (c cost) of(segments int) float64 { return c.fixed + c.step*float64(segment
 
 // pathCosts are what Sign chooses a method by.
 type pathCosts struct {
-	flat, walk, subset cost
-	product            float64
+	flat, short, walk, subset cost
+	product                   float64
 }
 
 // The prices of work, in that unit. They only have to rank the methods.
@@ -48,12 +48,14 @@ func (p *Paths[F]) estimate() pathCosts {
 	}
 	c := pathCosts{
 		flat:    cost{fixed: math.Inf(1)},
+		short:   cost{fixed: math.Inf(1)},
 		walk:    cost{walkSum*horner + letters, 3*levelCall + walkWord*size*uncached},
 		subset:  cost{walkSum*horner*kept + letters, 3*levelCall + lyndonWord*size*uncached},
 		product: levelCall + productTerm*order*size/width,
 	}
 	if p.flat != nil {
 		c.flat = cost{p.flat.stepCost(), flatCall + levelCall*order + flatStore*size/width}
+		c.short = cost{p.short.stepCost(), c.flat.fixed}
 	}
 	return c
 }
@@ -68,7 +70,7 @@ func (p *Paths[F]) estimateWords() pathCosts {
 		return cost{walkSum*float64(sums) + walkLetter*float64(p.plan.dim), 3*levelCall + walkWord*float64(p.plan.size)}
 	}
 	return pathCosts{
-		flat: cost{fixed: math.Inf(1)}, walk: of(p.walk.all), subset: of(p.walk.subset),
+		flat: cost{fixed: math.Inf(1)}, short: cost{fixed: math.Inf(1)}, walk: of(p.walk.all), subset: of(p.walk.subset),
 		product: levelCall + 2*productTerm*float64(p.plan.words.Letters()),
 	}
 }
@@ -90,7 +92,10 @@ func (w *flatWalk[F]) stepCost() (sum float64) {
 
 // of returns the estimate for one path.
 func (c *pathCosts) of(m method, segments int) float64 {
-	if m.stretches == 0 {
+	switch {
+	case m.stretches == 0 && segments <= shortSteps:
+		return c.short.of(segments)
+	case m.stretches == 0:
 		return c.flat.of(segments)
 	}
 	walk := c.walk

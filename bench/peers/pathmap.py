@@ -37,7 +37,8 @@ def summarize(name: str, results: Map, kernels: list[str]) -> None:
     for kernel in kernels:
         gain = gains(results, kernel)
         lowest = "; ".join(f"{gain[row]:.1f} at {describe(row)}" for row in sorted(gain, key=gain.__getitem__)[:SHOWN])
-        print(f"- {kernel}: geometric mean {geometric_mean(gain.values()):.1f}; lowest {lowest}")
+        under = ", ".join(f"{sum(g < bar for g in gain.values())} rows under {bar}" for bar in (2, 2.5))
+        print(f"- {kernel}: geometric mean {geometric_mean(gain.values()):.1f}; {under}; lowest {lowest}")
         errors = {row: r.errors[kernel] / r.errors["pysiglib"] for row, r in results.items() if r.errors}
         if errors:
             worst, larger = max(errors, key=errors.__getitem__), sum(ratio > 1 for ratio in errors.values())
