@@ -1,18 +1,21 @@
 """The job's command line."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 
+from pyspark.errors import AnalysisException, PythonException
 from pyspark.sql import SparkSession
 
 from . import runs
 from .lake import DAY, Lake
 from .routing import Tables
-from .settings import Settings, UsageError
+from .settings import STATUS_FAILED, STATUS_USAGE, Settings, UsageError
 from .sources import Source
 
-_STATUS_FAILED, _STATUS_USAGE = 1, 2
+# An executor's error reaches the driver as text.
+_USAGE_ERROR = re.compile(rf"\.{UsageError.__name__}: (.*)")
 
 
 def _day(text: str) -> str:
@@ -60,17 +63,27 @@ def main(words: Sequence[str]) -> int:
     try:
         failed = _run(args, list(words[own + 1 :]))
     except UsageError as error:
-        print(f"sigcast: {error}", file=sys.stderr)
-        return _STATUS_USAGE
+        return _stop(STATUS_USAGE, str(error))
+    except PythonException as error:
+        if (match := _USAGE_ERROR.search(str(error))) is None:
+            raise
+        return _stop(STATUS_USAGE, match[1])
+    except AnalysisException as error:  # such as a path that does not exist
+        return _stop(STATUS_FAILED, str(error).partition("\n")[0])
     if failed:
         where = f"{args.out}/failed/command={args.command}/day={args.day}"
-        print(f"sigcast: {failed} series failed, as {where} says; the results hold any others", file=sys.stderr)
-        return _STATUS_FAILED
+        return _stop(STATUS_FAILED, f"{failed} series failed, as {where} says; the results hold any others")
     return 0
+
+
+def _stop(status: int, message: str) -> int:
+    print(f"sigcast: {message}", file=sys.stderr)
+    return status
 
 
 def _run(args: argparse.Namespace, flags: list[str]) -> int:
     spark = SparkSession.builder.appName(f"sigcast {args.command} {args.day}").getOrCreate()
+    spark.conf.set("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")  # Others read INT96 as a wall clock.
     weather, future = (spark.read.parquet(*paths) if paths else None for paths in (args.weather, args.future))
     tables, lake = Tables(Source.parquet(spark, args.readings), weather, future), Lake(spark, args.out)
     if args.command == "predict":

@@ -76,5 +76,11 @@ class Lake:
     def _read(self, folder: str) -> DataFrame:
         return self.spark.read.schema(parcels.SPARK_SCHEMA).parquet(folder)
 
+    def replace(self, folder: str, by: str) -> None:
+        self.delete(folder)
+        self._files.mkdirs(self._path(folder).getParent())
+        if not self._files.rename(self._path(by), self._path(folder)):
+            raise OSError(f"cannot rename {by} to {folder}")
+
     def delete(self, folder: str) -> None:
         self._files.delete(self._path(folder), True)

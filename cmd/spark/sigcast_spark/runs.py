@@ -18,17 +18,19 @@ from .settings import Settings, UsageError, check_flags
 
 
 def fit(lake: Lake, day: str, tables: Tables, settings: Settings, binary: str) -> int:
+    """The models take their place only when they are whole. Until then the daily runs go on with the fit before."""
     dispatch = Dispatch("fit", tables, settings, binary)
-    outputs = lake.write_parcels("models", day, dispatch.run())
+    outputs = lake.write_parcels("_fit", day, dispatch.run())
     digests = outputs.where(F.col("kind") == Kind.DIGEST.value).select("shard", "data").collect()
-    failed = _publish(lake, "models", day, dispatch, outputs, {})
+    failed = _publish(lake, "_fit", day, dispatch, outputs, {})
     if not digests:
-        lake.delete(lake.folder("models", day))  # The daily runs go on with the fit before.
+        lake.delete(lake.folder("_fit", day))
         return failed
     # The same rows give the same models, so a fit that is run again keeps its states.
     identity = hashlib.sha256(b"".join(row.data for row in sorted(digests))).hexdigest()
     regions = dispatch.task.plan.regions
-    lake.finish("models", day, {"models": identity, "settings": asdict(settings), "regions": regions})
+    lake.finish("_fit", day, {"models": identity, "settings": asdict(settings), "regions": regions})
+    lake.replace(lake.folder("models", day), by=lake.folder("_fit", day))
     return failed
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+# The exit statuses of sigcast, and of the job.
+STATUS_FAILED, STATUS_USAGE = 1, 2
+
 # The flags of sigcast that the job gives itself, or that would write files on an executor.
 OWN_FLAGS = frozenset(
     "--series --time --target --covariates --quantiles --join --join-on --join-time --future --future-time "

@@ -3,7 +3,7 @@
 Spark takes longer to hand a row to Python than sigcast takes to fit it. So where it can, it hands over whole files.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -15,8 +15,9 @@ from pyspark.sql.types import IntegralType, StringType
 
 from . import parcels
 
-# A file is in an executor's memory a few times over. Larger ones are read by Spark.
-MAX_FILE_BYTES = 256 << 20
+# A file is in an executor's memory several times over, and Spark cannot make a row of 2 GB.
+_COPIES_OF_A_FILE = 8
+_MAX_FILE_BYTES = 1 << 30
 _ROWS_AT_ONCE = 1 << 20
 _BYTES_AT_ONCE = 32 << 20
 _FILE_COLUMNS = {"path", "modificationtime", "length", "content"}  # of Spark's binaryFile source
@@ -42,7 +43,8 @@ class Source:
         if _FILE_COLUMNS & {name.lower() for name in frame.columns}:
             return cls(frame)
         files = spark.read.format("binaryFile").load(list(paths)).where(~F.col("path").rlike("/_[^/]*$"))
-        return cls(frame, files if files.where(F.col("length") > MAX_FILE_BYTES).isEmpty() else None)
+        largest = min(_MAX_FILE_BYTES, task_memory(dict(spark.sparkContext.getConf().getAll())) // _COPIES_OF_A_FILE)
+        return cls(frame, files if files.where(F.col("length") > largest).isEmpty() else None)
 
     def scan(self, labels: list[str], others: list[str], work: Work, schema: str) -> DataFrame:
         """Calls work on each partition's rows. Their first columns are the labels, as text of the type LABELS."""
@@ -58,6 +60,15 @@ class Source:
         of_folders = [name for name in self.files.columns if name in wanted.names]
         files = _numbered(self.files, [F.col("content"), *map(column, of_folders)])
         return files.mapInArrow(lambda batches: work(_from_files(batches, of_folders, wanted)), schema)
+
+
+def task_memory(conf: Mapping[str, str]) -> int:
+    """Returns the bytes of an executor's heap for each task that it runs."""
+    size = conf.get("spark.executor.memory", "1g").strip().lower()
+    number = size.rstrip("kmgtb")
+    unit = 1024 ** "bkmgt".index(size[len(number) :][:1] or "m")
+    tasks = int(conf.get("spark.executor.cores", "1")) / float(conf.get("spark.task.cpus", "1"))
+    return int(int(number) * unit / max(1, tasks))
 
 
 def _numbered(frame: DataFrame, columns: list[Column]) -> DataFrame:

@@ -22,11 +22,10 @@ import pyarrow.parquet as pq
 from . import parcels, results
 from .parcels import Kind, Parcel
 from .plan import MAX_NAME, Plan, Rejected
-from .settings import Settings
+from .settings import STATUS_FAILED, STATUS_USAGE, Settings, UsageError
 
 Command = Literal["fit", "predict", "forecast", "backtest"]
 
-_STATUS_FAILED = 1
 _ROW_GROUP_BYTES = 32 << 20
 # Faults of the machine and not of the rows, which another attempt may not meet.
 _PASSING_FAULTS = (
@@ -156,8 +155,10 @@ class _Shard:
         )
         text = process.stderr.decode(errors="replace").replace(f"{self.folder}{os.sep}", "")
         messages = results.Messages.parse(text)
+        if process.returncode == STATUS_USAGE and messages.fatal:  # A crash has that status too, and no such message.
+            raise UsageError(messages.fatal.partition(" Run 'sigcast")[0])
         reasons = [messages.fatal, *messages.failed.values()]
-        explained = process.returncode == _STATUS_FAILED and any(reasons)
+        explained = process.returncode == STATUS_FAILED and any(reasons)
         if process.returncode and not explained or any(why.endswith(_PASSING_FAULTS) for why in reasons):
             raise RuntimeError(f"sigcast ended with status {process.returncode}: {text[-2000:]}")
         return messages, process.stdout.decode()

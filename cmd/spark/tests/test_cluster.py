@@ -167,7 +167,7 @@ def test_daily_runs_equal_one_process_whatever_happens(site: Site, spark: SparkS
         site.alone("predict", model, "--state", state, "--future", site.file("future", day), "--out", out, day=day)
         got = read(site.lake / f"forecasts/day={DAYS[day]}")
         assert_same(got, read(Path(out)))
-        assert got.num_rows == 12 * len(SERIES)
+        assert got.num_rows == 12 * len(SERIES) and got["time"].type == pa.timestamp("us", "UTC")
 
     killer, marker = site.folder / "killer", site.folder / "marker"
     killer.write_text(KILLER.format(python=sys.executable, binary=site.binary, marker=str(marker)))
@@ -189,6 +189,19 @@ def test_daily_runs_equal_one_process_whatever_happens(site: Site, spark: SparkS
     assert_forecasts(2)
     notes = pq.read_table(site.lake / f"notes/command=predict/day={DAYS[2]}").to_pylist()
     assert sorted(row["region"] for row in notes if "silent" in row["note"]) == ["../south", "../south", "north"]
+
+
+@pytest.mark.usefixtures("submitted", "spark")
+def test_a_mistaken_fit_is_explained_and_costs_nothing(site: Site, capsys: pytest.CaptureFixture[str]) -> None:
+    def models() -> dict[Path, bytes]:
+        return {path: path.read_bytes() for path in (site.lake / "models").rglob("*") if path.is_file()}
+
+    before = models()
+    assert main([*site.words("fit", 0), "--horizn", "6h"]) == 2
+    assert capsys.readouterr().err == "sigcast: unknown flag: --horizn\n"
+    assert main(site.words("fit", 0, "--weather", str(site.folder / "absent"))) == 1
+    assert "absent" in capsys.readouterr().err
+    assert models() == before != {}
 
 
 def test_backtest(site: Site, spark: SparkSession) -> None:

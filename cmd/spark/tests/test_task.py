@@ -14,7 +14,7 @@ from sigcast_spark import Settings, UsageError, parcels
 from sigcast_spark.parcels import Kind, Parcel
 from sigcast_spark.plan import Plan, Rejected
 from sigcast_spark.routing import pack_readings
-from sigcast_spark.sources import LABELS, read_file
+from sigcast_spark.sources import LABELS, read_file, task_memory
 from sigcast_spark.task import Command, Task
 from synthetic import PER_DAY
 
@@ -126,6 +126,13 @@ def test_files_are_read_as_spark_reads_them() -> None:
     wanted = pa.schema([("meter", LABELS), ("region", LABELS), ("time", INSTANTS), ("demand", pa.float64())])
     got = pa.concat_tables(read_file(file.getvalue(), {"region": pa.scalar(5)}, wanted)).to_pydict()
     assert got == {"meter": ["7", "7", None], "region": ["5"] * 3, "time": times.to_pylist(), "demand": [None] * 3}
+
+
+def test_a_task_has_its_share_of_the_heap() -> None:
+    assert task_memory({}) == task_memory({"spark.executor.memory": "1024"}) == 1 << 30
+    assert (
+        task_memory({"spark.executor.memory": "16GB", "spark.executor.cores": "8", "spark.task.cpus": "2"}) == 4 << 30
+    )
 
 
 @pytest.mark.parametrize("flags", [["--out=x"], ["--report", "x"], "--horizon 1d"])
