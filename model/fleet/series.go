@@ -79,10 +79,10 @@ func (s *Series) started() bool { return s.stream != nil || s.horizon != nil }
 
 // Err reads the series' model if that has not been done, and returns why it cannot be used, or nil.
 func (s *Series) Err() error {
-	if s.started() {
-		return nil
+	if !s.started() && s.broken == nil {
+		s.broken = s.start()
 	}
-	return s.startOnce()
+	return s.broken
 }
 
 // Wall reports whether the times of the series' forecasts are readings of the local clock, labelled UTC.
@@ -97,13 +97,6 @@ func (s *Series) Latest() time.Time {
 		return time.Time{}
 	}
 	return s.time(s.newest[actualLane])
-}
-
-func (s *Series) startOnce() error {
-	if s.broken == nil {
-		s.broken = s.start()
-	}
-	return s.broken
 }
 
 // start begins the series where its fit ended.
