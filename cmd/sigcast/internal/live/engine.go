@@ -94,8 +94,11 @@ func newEngine(cfg *Config, out, notes io.Writer) *engine {
 // process forecasts a batch of lines and writes all that comes of it.
 func (e *engine) process(lines []byte) error {
 	e.rows, e.stamps, e.values, e.next, e.active = e.rows[:0], e.stamps[:0], e.values[:0], e.next[:0], e.active[:0]
+	e.parser.lookOver(lines)
 	for line := range bytes.Lines(lines) {
-		if e.line++; e.parser.format == "" {
+		line = bytes.TrimSuffix(line, []byte("\n"))
+		e.line++
+		if e.parser.format == "" {
 			if err := e.begin(line); err != nil {
 				return fmt.Errorf("line %d: %w", e.line, err)
 			}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
@@ -45,6 +46,7 @@ type parser struct {
 	warned  bool
 
 	splitter table.Splitter
+	plain    bool // the lines of this batch need no cleaning
 	object   object
 	row      table.Row
 }
@@ -74,9 +76,18 @@ func (p *parser) width() int {
 	return len(p.names)
 }
 
-// clean returns a line as UTF-8 and without its end. It leaves spaces and tabs, which may be separators.
+// lookOver is given each batch before its lines. Checking them all at once is several times as fast.
+func (p *parser) lookOver(lines []byte) {
+	const markStart = 0xef // of a byte-order mark
+	p.plain = bytes.IndexByte(lines, '\r') < 0 && bytes.IndexByte(lines, markStart) < 0 && utf8.Valid(lines)
+}
+
+// clean returns a line as UTF-8 and without a carriage return. It leaves spaces and tabs, which may be separators.
 func (p *parser) clean(line []byte) []byte {
-	return p.splitter.Clean(bytes.TrimSuffix(line, []byte("\n")))
+	if p.plain {
+		return line
+	}
+	return p.splitter.Clean(line)
 }
 
 // begin sets the format from the first line, unless that is blank.
@@ -172,10 +183,10 @@ func (p *parser) warnOfSpelling(lacking, header []string, used []int) {
 	}
 }
 
-// parse reads a line into st and values, which start as NaN. The name of its
+// parse reads a line, which has no newline, into st and values, which start as NaN. The name of its
 // series is valid until the next call.
 func (p *parser) parse(line []byte, st *cell.Stamp, values []float64) (name []byte, err error) {
-	if len(bytes.TrimSuffix(line, []byte("\n"))) > maxLine {
+	if len(line) > maxLine {
 		return nil, errLongLine
 	}
 	line = p.clean(line)
