@@ -171,7 +171,7 @@ $(VENV)/rivals: $(VENV)/holidays
 	touch $@
 
 $(VENV)/spark: $(VENV)/base cmd/spark/requirements.txt
-	$(VENV)/bin/pip install -q --no-compile -r cmd/spark/requirements.txt pytest==9.2.0
+	$(VENV)/bin/pip install -q -r cmd/spark/requirements.txt pytest==9.2.0
 	touch $@
 
 $(VENV)/lint: $(VENV)/base

@@ -1,7 +1,7 @@
 """Times the job beside the bare binary, on the same synthetic files. `make bench-spark` runs it.
 
-Each has one core to work on: the job has one executor, and the binary one thread. The job's time is that of a session
-which has started and is warm, as it is for nearly all of a large run. Processor time is read from Linux's /proc.
+Each has one core to work on: the job has one executor, and the binary one thread. The job's session has started and
+has run a small fleet. Processor time is read from Linux's /proc, and takes in the driver and Java's compiler.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Parcels are how everything travels to and from a shard's task: some rows as Arrow, or a piece of a file.
+"""Parcels are how everything travels to and from a shard's task: some rows, or a piece of a file.
 
 Spark's shuffle costs more for each row than sigcast's fit does. A parcel is one row to Spark, and holds thousands.
 """
@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 SPARK_SCHEMA = "shard int, kind string, number long, data binary"
 _SCHEMA = pa.schema([("shard", pa.int32()), ("kind", pa.string()), ("number", pa.int64()), ("data", pa.binary())])
 
 # Parcels stay near a megabyte, since Spark sizes its buffers by counting rows.
 _PARCEL_BYTES = 1 << 20
+# Spark copies each byte a dozen times, and Parquet has under half as many as Arrow. But it is slow to start a file.
+_MIN_PARQUET_BYTES = 128 << 10
 
 
 class Kind(StrEnum):
@@ -37,16 +40,30 @@ class Parcel(NamedTuple):
     data: bytes
 
     def table(self) -> pa.Table:
+        if self.data.startswith(b"PAR1"):
+            return pq.ParquetFile(pa.BufferReader(self.data)).read(use_threads=False)
         return pa.ipc.open_stream(self.data).read_all()
 
 
 def of_table(shard: int, kind: Kind, table: pa.Table, numbers: Iterator[int]) -> Iterator[Parcel]:
     rows = max(1, table.num_rows * _PARCEL_BYTES // max(1, table.nbytes))
     for first in range(0, table.num_rows, rows):
-        sink = pa.BufferOutputStream()
+        part = pa.table(list(map(_compact, table.slice(first, rows).columns)), schema=table.schema)
+        yield Parcel(shard, kind.value, next(numbers), _encode(part))
+
+
+def _encode(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    if table.nbytes < _MIN_PARQUET_BYTES:
         with pa.ipc.new_stream(sink, table.schema) as stream:
-            stream.write_table(pa.table(list(map(_compact, table.slice(first, rows).columns)), schema=table.schema))
-        yield Parcel(shard, kind.value, next(numbers), sink.getvalue().to_pybytes())
+            stream.write_table(table)
+    else:
+        names = [field.name for field in table.schema if pa.types.is_dictionary(field.type)]
+        times = {field.name: "DELTA_BINARY_PACKED" for field in table.schema if pa.types.is_timestamp(field.type)}
+        pq.write_table(
+            table, sink, compression="none", use_dictionary=names, column_encoding=times, write_statistics=False
+        )
+    return bytes(sink.getvalue())
 
 
 def _compact(values: pa.ChunkedArray) -> pa.ChunkedArray | pa.Array:

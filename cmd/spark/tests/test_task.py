@@ -106,6 +106,19 @@ def test_packing_keeps_each_series_whole_and_in_order() -> None:
     assert sum(map(len, shards)) == len(table)
 
 
+def test_large_and_small_parcels_make_one_table(binary: str) -> None:
+    names = [f"m{i}" for i in range(40)]
+    large, small = packed(synthetic.readings(names, "r", ROWS)), packed(synthetic.readings(["z"], "r", ROWS))
+    assert [parcel.data.startswith(b"PAR1") for parcel in large + small] == [True, False]
+    one_by_one = [parcel for name in [*names, "z"] for parcel in packed(synthetic.readings([name], "r", ROWS))]
+    got, want = (by_series(run(binary, "forecast", inputs)) for inputs in (large + small, one_by_one))
+    assert got == want and len(got) == 41 * 2 * PER_DAY
+
+
+def by_series(outputs: list[Parcel]) -> list[tuple[object, ...]]:
+    return sorted(zip(*(column(outputs, Kind.FORECASTS, name) for name in ("series", "time", "forecast")), strict=True))
+
+
 def test_names_go_where_saved_models_expect_them() -> None:
     plan = Plan(["a"] + ["b"] * 1000)
     assert [plan.shard("123456789", region) for region in "abc"] == [0, 1 + 0xCBF43926 % 1000, Rejected.NEW_REGION]
