@@ -149,10 +149,12 @@ func (e *engine) add(line []byte) {
 		e.rows, e.stamps, e.values = e.rows[:at], e.stamps[:at], e.values[:at*width]
 		return
 	}
-	if e.next = append(e.next, 0); err == nil {
+	e.next = append(e.next, 0)
+	if err == nil {
 		r.series, err = e.find(name)
 	}
-	if r.fault = err; err != nil {
+	if err != nil {
+		r.fault = err
 		return
 	}
 	if e.cfg.Gathering != nil {

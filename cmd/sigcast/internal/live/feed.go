@@ -68,7 +68,8 @@ func (f *feed) lines(ctx context.Context, c chunk) []byte {
 	start := len(f.buf)
 	for waiting := len(f.chunks); ; waiting, c = waiting-1, <-f.chunks {
 		f.buf, f.err = append(f.buf, c.data...), c.err
-		if f.free <- c.data[:chunkSize]; waiting == 0 {
+		f.free <- c.data[:chunkSize]
+		if waiting == 0 {
 			break
 		}
 	}

@@ -31,7 +31,8 @@ func (o *object) split(line []byte) error {
 			return errObject
 		}
 		value, n := jsonString(rest)
-		if o.quoted = append(o.quoted, n > 0); n == 0 {
+		o.quoted = append(o.quoted, n > 0)
+		if n == 0 {
 			if value, n = jsonOther(rest); n == 0 {
 				return errObject
 			}

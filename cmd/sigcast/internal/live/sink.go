@@ -24,7 +24,8 @@ func newSink(w io.Writer) *sink {
 	s := &sink{w: w}
 	if f, ok := w.(*os.File); ok {
 		stat, err := f.Stat()
-		if s.pipe = err == nil && stat.Mode()&fs.ModeNamedPipe != 0; err == nil && stat.Mode().IsRegular() {
+		s.pipe = err == nil && stat.Mode()&fs.ModeNamedPipe != 0
+		if err == nil && stat.Mode().IsRegular() {
 			s.file = f
 		}
 	}

@@ -136,7 +136,8 @@ func (t *tally) note(s *series, notes []string) {
 
 // fail reports a series without a model, once.
 func (t *tally) fail(r *row, name string) {
-	if t.total[noModel]++; !t.failed[name] && len(t.failed) < maxUnknown {
+	t.total[noModel]++
+	if !t.failed[name] && len(t.failed) < maxUnknown {
 		t.failed[name] = true
 		fmt.Fprintf(t.w, "line %d: series %.200q is left out: %v\n", r.line, name, r.fault)
 	}
@@ -149,7 +150,8 @@ func (t *tally) refuse(r *row, kind int) {
 		t.faults++
 	}
 	t.inRun, t.line = true, r.line
-	if t.run[kind]++; t.run[kind] <= maxRun {
+	t.run[kind]++
+	if t.run[kind] <= maxRun {
 		t.report(r, kindNames[kind], r.fault)
 	}
 	if t.run[kind] == maxRun+1 {

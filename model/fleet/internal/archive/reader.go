@@ -62,7 +62,8 @@ func Open(r io.ReaderAt, size int64, kind Kind) (*Reader, error) {
 	if _, err := r.ReadAt(tail, end); err != nil {
 		return nil, err
 	}
-	if a.Sum = [sha256.Size]byte(trailer[8:]); !bytes.Equal(seal(header, tail), a.Sum[:]) {
+	a.Sum = [sha256.Size]byte(trailer[8:])
+	if !bytes.Equal(seal(header, tail), a.Sum[:]) {
 		return nil, a.damaged("its checksum does not match, so it was cut short or edited")
 	}
 	a.Head, a.index, a.end = tail[:head:head], tail[head:head+count*entrySize], uint64(end)
