@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import islice
@@ -31,28 +32,42 @@ ROWS_IN_A_FILE = 8_000_000
 
 @dataclass
 class Cost:
-    elapsed: float = 0
-    processor: float = 0
+    elapsed: float
+    processor: float
 
 
-def processor_time() -> float:
-    """Returns that of this process and all its descendants, dead or alive."""
+def family_times() -> dict[int, float]:
+    """Returns the processor time of this process and of each living descendant."""
     parents, seconds = {}, {}
     for stat in Path("/proc").glob("[0-9]*/stat"):
         with contextlib.suppress(OSError):
             fields, pid = stat.read_text().rpartition(")")[2].split(), int(stat.parent.name)
-            parents[pid], seconds[pid] = int(fields[1]), sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
+            parents[pid], seconds[pid] = int(fields[1]), sum(map(int, fields[11:13])) / os.sysconf("SC_CLK_TCK")
     family = {os.getpid()}
     while children := {pid for pid, parent in parents.items() if parent in family} - family:
         family |= children
-    return sum(seconds[pid] for pid in family)
+    return {pid: seconds[pid] for pid in family}
 
 
-@contextlib.contextmanager
-def measured() -> Iterator[Cost]:
-    cost, start, used = Cost(), time.monotonic(), processor_time()
-    yield cost
-    cost.elapsed, cost.processor = time.monotonic() - start, processor_time() - used
+def cost_of_job(words: list[str]) -> Cost:
+    """Watches the processes as they run, since nobody collects the time of a Python worker that has ended."""
+    start, before, watching = time.monotonic(), family_times(), time.thread_time()
+    latest = dict(before)
+    with ThreadPoolExecutor() as pool, contextlib.redirect_stdout(io.StringIO()):
+        status = pool.submit(job, words)
+        while wait([status], timeout=0.1).not_done:
+            latest |= family_times()
+    if status.result():
+        sys.exit("the job failed")
+    used = sum((latest | family_times()).values()) - sum(before.values())
+    return Cost(time.monotonic() - start, used - (time.thread_time() - watching))
+
+
+def cost_of_binary(words: list[str]) -> Cost:
+    before = os.times()
+    subprocess.run(words, env=os.environ | {"GOMAXPROCS": "1"}, check=True, capture_output=True)
+    _, _, user, system, elapsed = (now - then for now, then in zip(os.times(), before, strict=True))
+    return Cost(elapsed, user + system)
 
 
 def write_day(folder: Path, series: int, per_region: int, rows: range) -> list[str]:
@@ -83,19 +98,13 @@ def compare(root: Path, binary: str, series: int, days: int, per_region: int) ->
             words = ["fit", *COLUMNS]
         name = str(date(2024, 1, 1) + timedelta(day))
         words += ["--readings", readings, "--weather", weather, "--out", str(root / "lake"), "--day", name]
-        with measured() as bare:
-            env = os.environ | {"GOMAXPROCS": "1"}
-            subprocess.run([binary, *alone, "--join", weather], env=env, check=True, capture_output=True)
-        with measured() as on_spark, contextlib.redirect_stdout(io.StringIO()):
-            if job([*words, "--binary", binary]):
-                sys.exit("the job failed")
-        yield stage, bare, on_spark
+        yield stage, cost_of_binary([binary, *alone, "--join", weather]), cost_of_job([*words, "--binary", binary])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", required=True)
-    parser.add_argument("--fleets", nargs="+", default=["2000x56", "20000x56", "2000x730"], metavar="SERIESxDAYS")
+    parser.add_argument("--fleets", nargs="+", default=["2000x56", "20000x56"], metavar="SERIESxDAYS")
     parser.add_argument("--per-region", type=int, default=2000, help="series that share a weather station")
     args = parser.parse_args()
     os.environ |= {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_LOCAL_HOSTNAME": "localhost", "PYSPARK_PYTHON": sys.executable}
