@@ -40,12 +40,13 @@ func loadSets(dir string, kind model.Kind) (sets []set) {
 		}
 		for i := range min(seriesPerSet, len(all)) {
 			series, first := beforeTest(all[i*len(all)/min(seriesPerSet, len(all))])
-			s.studies = append(s.studies, must(model.NewStudy(ctx, series, kind, first)))
-			if i == 0 && kind == model.Auto {
-				sets = append(sets, set{name: s.name, weight: youngWeight, studies: youngStudies(series)})
+			s.studies = append(s.studies, studies(series, kind, first)...)
+			if i == 0 {
+				sets = append(sets, set{name: s.name, weight: youngWeight, studies: youngStudies(series, kind)})
 			}
-			if kind == model.Auto && (s.name == "gefcom2014" || s.name == "victoria") {
-				sets = append(sets, set{name: s.name, weight: regimeWeight, studies: []*model.Study{must(model.NewStudy(ctx, changeRegime(cut(series, 0, min(2*first, len(series.Target))), first), kind, first))}})
+			if s.name == "gefcom2014" || s.name == "victoria" {
+				changed := changeRegime(cut(series, 0, min(2*first, len(series.Target))), first)
+				sets = append(sets, set{name: s.name, weight: regimeWeight, studies: studies(changed, kind, first)})
 			}
 		}
 		sets = append(sets, s)
@@ -53,15 +54,31 @@ func loadSets(dir string, kind model.Kind) (sets []set) {
 	return sets
 }
 
+// studies fit up to a row. A model that stops learning depends on the weeks in which its fit happens to end, so it is
+// also fitted up to two later rows, and each time scored for at most a year.
+func studies(s *model.Series, kind model.Kind, first int) (all []*model.Study) {
+	if !model.RecipeOf(kind).Freeze {
+		return []*model.Study{must(model.NewStudy(ctx, s, kind, first))}
+	}
+	const fits = 3
+	day := perDay(s)
+	apart := (len(s.Target) - first) / day / (fits + 1) * day
+	for i := range fits {
+		end := first + i*apart
+		all = append(all, must(model.NewStudy(ctx, cut(s, 0, min(end+365*day, len(s.Target))), kind, end)))
+	}
+	return all
+}
+
 // youngStudies fit on three weeks and score the next three, from some dates of a series.
-func youngStudies(s *model.Series) (studies []*model.Study) {
+func youngStudies(s *model.Series, kind model.Kind) (all []*model.Study) {
 	const dates, days = 3, 21
 	n := days * perDay(s)
 	for i := range dates {
 		from := i * (len(s.Target) - 2*n) / (dates - 1)
-		studies = append(studies, must(model.NewStudy(ctx, cut(s, from, from+2*n), model.Auto, n)))
+		all = append(all, must(model.NewStudy(ctx, cut(s, from, from+2*n), kind, n)))
 	}
-	return studies
+	return all
 }
 
 func cut(s *model.Series, from, to int) *model.Series {
