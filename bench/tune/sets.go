@@ -45,7 +45,7 @@ func loadSets(dir string, kind model.Kind) (sets []set) {
 				sets = append(sets, set{name: s.name, weight: youngWeight, studies: youngStudies(series, kind)})
 			}
 			if s.name == "gefcom2014" || s.name == "victoria" {
-				changed := changeRegime(cut(series, 0, min(2*first, len(series.Target))), first)
+				changed := changeRegime(realdata.Cut(series, 0, min(2*first, len(series.Target))), first)
 				sets = append(sets, set{name: s.name, weight: regimeWeight, studies: studies(changed, kind, first)})
 			}
 		}
@@ -65,7 +65,7 @@ func studies(s *model.Series, kind model.Kind, first int) (all []*model.Study) {
 	apart := (len(s.Target) - first) / day / (fits + 1) * day
 	for i := range fits {
 		end := first + i*apart
-		all = append(all, must(model.NewStudy(ctx, cut(s, 0, min(end+365*day, len(s.Target))), kind, end)))
+		all = append(all, must(model.NewStudy(ctx, realdata.Cut(s, 0, min(end+365*day, len(s.Target))), kind, end)))
 	}
 	return all
 }
@@ -76,17 +76,9 @@ func youngStudies(s *model.Series, kind model.Kind) (all []*model.Study) {
 	n := days * perDay(s)
 	for i := range dates {
 		from := i * (len(s.Target) - 2*n) / (dates - 1)
-		all = append(all, must(model.NewStudy(ctx, cut(s, from, from+2*n), kind, n)))
+		all = append(all, must(model.NewStudy(ctx, realdata.Cut(s, from, from+2*n), kind, n)))
 	}
 	return all
-}
-
-func cut(s *model.Series, from, to int) *model.Series {
-	part := &model.Series{Start: s.Time(from), Step: s.Step, Target: s.Target[from:to], Calendar: s.Calendar}
-	for _, c := range s.Covariates {
-		part.Covariates = append(part.Covariates, model.Column{Name: c.Name, Values: c.Values[from:to]})
-	}
-	return part
 }
 
 func perDay(s *model.Series) int { return int(24 * time.Hour / s.Step) }
@@ -94,7 +86,7 @@ func perDay(s *model.Series) int { return int(24 * time.Hour / s.Step) }
 // beforeTest cuts a series at its test period, and returns the first row to score.
 func beforeTest(s realdata.Series) (before *model.Series, first int) {
 	day := perDay(s.Series)
-	before = cut(s.Series, max(s.First-maxDays*day, 0), s.First)
+	before = realdata.Cut(s.Series, max(s.First-maxDays*day, 0), s.First)
 	n := len(before.Target)
 	return before, min(365, n/day/2) * day
 }

@@ -3,7 +3,6 @@ package command
 import (
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -166,7 +165,7 @@ func TestSearchOverWindowsAndOrders(t *testing.T) {
 		t.Errorf("of %d trials the best is %v, but the result is %v", len(grid), best, got)
 	}
 	wantWords(t, readFile(t, report), "Validation RMSE by window", "order 3", ">6h<")
-	for _, command := range []string{"backtest", "fit --out " + os.DevNull} {
+	for _, command := range []string{"backtest", "fit --out " + tempPath(t, "model")} {
 		wantWords(t, succeed(t, data, command+flags+" --window 1d,2d --order 2,3").stdout, "order 3", "\n2d ", " *")
 	}
 }
