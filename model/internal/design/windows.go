@@ -28,6 +28,16 @@ type windows struct {
 type window struct {
 	*slider.Slider
 	*vocabulary
+	whole *whole // nil but in the first edition
+}
+
+func (s *Spec) newWindow(v *vocabulary, span, column int) (window, error) {
+	steps := max(s.Steps(spans[span]), span+1) // The windows differ even at coarse steps.
+	if s.First {
+		return newWholeWindow(s.Backend, v, steps, column)
+	}
+	sl, err := slider.NewWords(s.Backend, v.set(), steps, column)
+	return window{sl, v, nil}, err
 }
 
 func newWindows(s *Spec) (*windows, error) {
@@ -44,12 +54,11 @@ func newWindows(s *Spec) (*windows, error) {
 				v = mainVocabularies[span]
 				w.based[span] = make([]float64, len(v.based))
 			}
-			// The windows differ even at coarse steps.
-			sl, err := slider.NewWords(s.Backend, v.set(), max(s.Steps(spans[span]), span+1), i)
+			next, err := s.newWindow(v, span, i)
 			if err != nil {
 				return nil, err
 			}
-			w.sliders[i] = append(w.sliders[i], window{sl, v})
+			w.sliders[i] = append(w.sliders[i], next)
 		}
 	}
 	return w, nil
@@ -136,7 +145,12 @@ func (w *windows) now(i int) float64 { return w.scores.At(i, w.row) }
 // leadIn sets based to the based words of covariate i: those of each window with its path led in from the training mean.
 func (w *windows) leadIn(i int) {
 	for span, s := range w.sliders[i] {
-		s.leadIn(w.based[span], s.Signature, w.scores.At(i, w.row-s.Window))
+		start := w.scores.At(i, w.row-s.Window)
+		if s.whole != nil {
+			s.whole.leadIn(w.based[span], s.Signature, start)
+		} else {
+			s.leadIn(w.based[span], s.Signature, start)
+		}
 	}
 }
 
@@ -145,7 +159,11 @@ func (w *windows) value(word *word) float64 {
 	if word.based {
 		return w.based[word.span][word.index]
 	}
-	return w.sliders[0][word.span].Signature[word.index]
+	s := &w.sliders[0][word.span]
+	if s.whole != nil {
+		return s.Signature[s.whole.plain[word.index]]
+	}
+	return s.Signature[word.index]
 }
 
 // extremes returns the least and the greatest score of the main covariate over the last day.
