@@ -81,7 +81,8 @@ func (g *Goursat) Solve(ctx context.Context, dst []float64, x, y [][]float64) er
 		}
 	}
 	for l := range dst {
-		if dst[l] = k[len(k)-w+l]; len(x[l]) == g.dim || len(y[l]) == g.dim {
+		dst[l] = k[len(k)-w+l]
+		if len(x[l]) == g.dim || len(y[l]) == g.dim {
 			dst[l] = 1 // even if a point is NaN
 		}
 	}

@@ -33,7 +33,8 @@ func (c *Config) resolveLayout(inLanes bool) error {
 		return errors.New("chosen words take no Shape and no Log: leave them out")
 	}
 	whole, err := tensor.NewShape(c.Words.Dim(), c.Words.Order())
-	if err != nil || whole.Len() > smallShape || c.Kernel.Width() == 1 {
+	tooLarge := err != nil // for a whole signature
+	if tooLarge || whole.Len() > smallShape || c.Kernel.Width() == 1 {
 		words, lanes := make([][]int, c.Words.Len()), 1
 		for i := range words {
 			words[i] = c.Words.Word(i)
@@ -42,7 +43,7 @@ func (c *Config) resolveLayout(inLanes bool) error {
 			lanes = c.Kernel.Width()
 		}
 		v := kernel.NewVocabulary(c.Words.Dim(), words)
-		if err != nil || letterCost*v.Letters() < (whole.Len()+len(words))*lanes {
+		if tooLarge || letterCost*v.Letters() < (whole.Len()+len(words))*lanes {
 			c.layout = layout{dim: c.Words.Dim(), size: v.Len(), row: len(words), vocabulary: v}
 			return nil
 		}

@@ -130,7 +130,8 @@ func appendPadded[F constraints.Float](dst []float64, path []F, n, dim int) []fl
 func (b *Backprop) linkBlocks(first, n int, start []float64, more bool) {
 	size := b.lower.shape.size
 	lane := func(tensors []float64, l int) []float64 { return tensors[(first+l)*size:][:size] }
-	clear(lane(b.before, 0)[copy(lane(b.before, 0), start):])
+	copied := copy(lane(b.before, 0), start)
+	clear(lane(b.before, 0)[copied:])
 	for l := 1; l < n; l++ {
 		b.lower.plan.Mul(lane(b.before, l), lane(b.before, l-1), lane(b.rows, l-1))
 	}

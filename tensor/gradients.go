@@ -62,7 +62,8 @@ func (j batchJob[F]) run(ctx context.Context, b *Backprop, i int) error {
 	if j.group == 1 {
 		return Gradient(ctx, b, dst, paths, dSignatures)
 	}
-	if clear(dst); j.points == 1 {
+	clear(dst)
+	if j.points == 1 {
 		return ctx.Err()
 	}
 	return shortGradients(ctx, b, dst, paths, values, dSignatures, b.backend.Width()/j.group)

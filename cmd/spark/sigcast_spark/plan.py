@@ -33,7 +33,10 @@ def _blanks() -> str:
 
 
 def label(raw: bytes | None) -> str:
-    """Returns a name or a region without the ends that sigcast ignores. Bytes that are not UTF-8 become a zero."""
+    """Returns a name or a region without the ends that sigcast ignores.
+
+    Bytes that are not UTF-8 are escaped, and a NUL is added so that is_name refuses the result.
+    """
     try:
         text = (raw or b"").decode()
     except UnicodeDecodeError as error:

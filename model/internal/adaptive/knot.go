@@ -192,7 +192,7 @@ func (k *knot) learnScale(t *trial, err float64, scratch []float64) float64 {
 	k.logWidening = stats.Clamp(k.logWidening+k.step*(stats.Indicator(missed)-outside)-away*k.rate(returnDays), maxWidening)
 	k.longWidening += away * k.rate(anchorDays)
 	k.shift = stats.Clamp(k.shift+k.rate(s.ShiftDays)*(rank-0.5), maxShift)
-	core := k.m.Level / 2 // The pinch makes an interval cover that holds half as much as the model's.
+	core := k.m.Level / 2 // the coverage of the inner interval, whose misses steer the pinch
 	inside := math.Abs(rank-0.5) < k.pinched(0.5+core/2)-0.5
 	k.pinch = stats.Clamp(k.pinch+k.rate(s.ShiftDays)*(stats.Indicator(inside)-core), maxPinch)
 	k.errors.Add(z, 1+k.rate(s.HistogramDays))

@@ -70,9 +70,12 @@ func newLoan(m *Model) *loan {
 
 func (l *loan) weights() neighbours { return neighbours(l.filter.Weights) }
 
-// learn takes an error of the experts alone, and the usual size of one.
+// learn takes the error of a forecast that had no loan, and the usual size of one.
 func (l *loan) learn(x *example, around *neighbours, err, unit float64) {
-	const errorsPerDay, maxError = 6, 10 // So many say as much as all of a day's.
+	const (
+		errorsPerDay = 6  // A day's errors move together, and say as much as so many independent ones.
+		maxError     = 10 // times the usual
+	)
 	for i, departure := range around {
 		l.in[i] = departure / unit
 	}

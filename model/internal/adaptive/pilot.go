@@ -171,7 +171,9 @@ func (p *pilot) gather(x []float64, row *pilotRow) []float64 {
 
 // settle takes some steps towards the fixed point, at which each family's size equals its freedom.
 func (p *pilot) settle(ctx context.Context, rows [][]pilotRow) error {
-	for range min(max(minRounds*pilotDays/max(len(rows[0]), 1), minRounds), maxRounds) {
+	days := max(len(rows[0]), 1)
+	rounds := min(max(minRounds*pilotDays/days, minRounds), maxRounds)
+	for range rounds {
 		e, err := p.run(ctx, rows, nil)
 		if err != nil {
 			return err

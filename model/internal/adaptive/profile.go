@@ -23,6 +23,9 @@ type profile struct {
 	slotRate, hoursRate float64
 }
 
+// gapDays is how many days of its own kind a usualGap looks back over.
+const gapDays = 20
+
 // A usualGap is how far the neighbours' forecasts lie from a slot's own. That is the day's shape, and no noise.
 type usualGap struct {
 	mean neighbours
@@ -48,7 +51,7 @@ func (p *profile) learn(x *example, e estimate) {
 		gap := &p.gaps[x.phase][kindOf(x.rest)]
 		gap.days++
 		for i, departure := range e.around {
-			gap.mean[i] += (departure - gap.mean[i]) * min(forgetting(gap.days, profileDays/2), 1)
+			gap.mean[i] += (departure - gap.mean[i]) * min(forgetting(gap.days, gapDays), 1)
 		}
 	}
 }

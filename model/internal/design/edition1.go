@@ -6,9 +6,9 @@ import (
 	"github.com/sigcast/sigcast/tensor"
 )
 
-// A whole is how the first edition gets a window's words: it computes the whole signature, and leads that in with
+// A wholeSignature is how the first edition gets a window's words: it computes the whole signature, and leads that in with
 // the kernel. Chosen words round otherwise, and a saved model must keep its forecasts to the bit.
-type whole struct {
+type wholeSignature struct {
 	plan         *kernel.Plan
 	plain, based []int // where each of a vocabulary's words lies in a signature
 	led          []float64
@@ -20,7 +20,7 @@ func newWholeWindow(b kernel.Backend, v *vocabulary, steps, column int) (window,
 	if err != nil {
 		return window{}, err
 	}
-	w := &whole{plan: kernel.NewPlan(b, 2, shape.Order()), led: make([]float64, shape.Len())}
+	w := &wholeSignature{plan: kernel.NewPlan(b, 2, shape.Order()), led: make([]float64, shape.Len())}
 	for _, letters := range v.plain {
 		w.plain = append(w.plain, shape.Index(letters...))
 	}
@@ -32,7 +32,7 @@ func newWholeWindow(b kernel.Backend, v *vocabulary, steps, column int) (window,
 }
 
 // leadIn is a vocabulary's, from the whole signature.
-func (w *whole) leadIn(based, signature []float64, x float64) {
+func (w *wholeSignature) leadIn(based, signature []float64, x float64) {
 	w.segment[1] = x
 	w.plan.ExtendLeft(w.led, signature, w.segment[:])
 	for i, at := range w.based {

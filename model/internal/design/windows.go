@@ -28,7 +28,7 @@ type windows struct {
 type window struct {
 	*slider.Slider
 	*vocabulary
-	whole *whole // nil but in the first edition
+	whole *wholeSignature // nil but in the first edition
 }
 
 func (s *Spec) newWindow(v *vocabulary, span, column int) (window, error) {

@@ -73,7 +73,9 @@ func (s *Settings) scales(l design.Label, prior int, lead time.Duration) (varian
 		short, long = s.ShortWeatherScale, s.WeatherScale
 	}
 	between := func(x, y, share float64) float64 { return x * math.Pow(y/x, share) }
-	smooth := between(short, long, min(max(math.Log(lead.Hours())/math.Log(grid.Day.Hours()), 0), 1))
+	// This is 0 up to a lead of an hour, 1 from a day, and logarithmic between.
+	howLong := min(max(math.Log(lead.Hours())/math.Log(grid.Day.Hours()), 0), 1)
+	smooth := between(short, long, howLong)
 	variance = between(smooth, s.NoisyScale, float64(prior)/(numPriors-1))
 	return variance, s.WeightDrift * min(variance, 1)
 }

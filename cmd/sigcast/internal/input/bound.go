@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"time"
-	_ "time/tzdata" // Zones work on machines that have no database.
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 )

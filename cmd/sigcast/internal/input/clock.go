@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sort"
 	"time"
-	_ "time/tzdata" // Zones work on machines that have no database.
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 )

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
@@ -78,8 +77,7 @@ func (p *parser) width() int {
 
 // lookOver is given each batch before its lines. Checking them all at once is several times as fast.
 func (p *parser) lookOver(lines []byte) {
-	const markStart = 0xef // of a byte-order mark
-	p.plain = bytes.IndexByte(lines, '\r') < 0 && bytes.IndexByte(lines, markStart) < 0 && utf8.Valid(lines)
+	p.plain = table.IsClean(lines)
 }
 
 // clean returns a line as UTF-8 and without a carriage return. It leaves spaces and tabs, which may be separators.

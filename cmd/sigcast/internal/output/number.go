@@ -60,7 +60,8 @@ func shortest(x float64) (digits uint64, places int) {
 	whole, fraction := high<<((64-shift)&63)|low>>shift, low&(1<<shift-1)
 	tens := whole / 10 * 10
 	aboveTens := (whole-tens)<<shift + fraction
-	digits = whole + (fraction+1<<shift/2-1+whole&1)>>shift // the nearest, or of two the even
+	half, odd := (uint64(1)<<shift)/2, whole&1
+	digits = whole + (fraction+half-1+odd)>>shift // the nearest, or of two the even
 	if aboveTens < reach {
 		digits = tens
 	}
@@ -93,8 +94,8 @@ func appendDecimal(dst []byte, digits uint64, places int) []byte {
 // side in one word, dividing by a product and a shift.
 func eightDigits(n uint64) uint64 {
 	fours := n/1e4 | n%1e4<<32
-	hundreds := fours * 10486 >> 20 & 0x0000007f0000007f
+	hundreds := fours * 10486 >> 20 & 0x0000007f0000007f // each over 100
 	pairs := hundreds | (fours-100*hundreds)<<16
-	tens := pairs * 103 >> 10 & 0x000f000f000f000f
+	tens := pairs * 103 >> 10 & 0x000f000f000f000f // each over 10
 	return tens | (pairs-10*tens)<<8
 }

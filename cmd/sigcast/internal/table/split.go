@@ -30,13 +30,21 @@ func (s *Splitter) Split(row *Row, line []byte) {
 	}
 }
 
+// markStart is the first byte of a byte-order mark.
+const markStart = 0xef
+
+// IsClean is a quick test on many lines. If it holds, Clean leaves each of them as it is.
+func IsClean(lines []byte) bool {
+	return bytes.IndexByte(lines, '\r') < 0 && bytes.IndexByte(lines, markStart) < 0 && utf8.Valid(lines)
+}
+
 // Clean returns a line without a byte-order mark or a carriage return, as UTF-8.
 // One that is not valid as such is taken for Windows-1252.
 func (s *Splitter) Clean(line []byte) []byte {
 	for len(line) > 0 && line[len(line)-1] == '\r' {
 		line = line[:len(line)-1]
 	}
-	if len(line) > 0 && line[0] == 0xef {
+	if len(line) > 0 && line[0] == markStart {
 		line = bytes.TrimLeft(line, "\ufeff")
 	}
 	if !utf8.Valid(line) {

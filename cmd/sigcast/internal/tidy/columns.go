@@ -65,7 +65,8 @@ func (p *Plan) placeColumns() (err error) {
 		if err != nil {
 			return err
 		}
-		if p.covariates = append(p.covariates, c); cell.Fold(c.name) == cell.Fold(req.Holiday) {
+		p.covariates = append(p.covariates, c)
+		if cell.Fold(c.name) == cell.Fold(req.Holiday) {
 			p.holiday = c
 		}
 	}
