@@ -105,15 +105,17 @@ ifneq ($(RIVALS),saved)
 endif
 	$(VENV)/bin/python bench/rivals/report.py --data $(DATA) --chart $(if $(SETS),build,docs)/rivals.svg $(SETS)
 
-# Derives model/internal/adaptive/tuned.go from the real data. TUNE=-leave-out shows what carries over instead.
+# Derives tuned.go in model/internal/adaptive, and then in model/internal/group, from the real data.
+# TUNE=-leave-out shows what carries over from one data set to another instead.
 .PHONY: tune
 tune:
 	$(GO) run -tags tune ./bench/tune $(TUNE)
+	$(if $(findstring -leave-out,$(TUNE)),,$(GO) run -tags tune ./bench/tunefleet $(TUNE))
 
 lint: $(LINT)
 	$(GO) vet $(PACKAGES)
 	$(GO) vet -tags purego $(CORE)
-	$(GO) vet -tags tune ./model/... ./bench/tune
+	$(GO) vet -tags tune ./model/... ./bench/tune ./bench/tunefleet
 	GOARCH=arm64 $(GO) vet $(CORE)
 	$(GO) vet -C kernel/_asm ./...
 	$(GO) vet -C cmd/kafka ./...

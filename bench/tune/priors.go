@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sigcast/sigcast/bench/internal/search"
 	"github.com/sigcast/sigcast/model"
 )
 
@@ -20,6 +21,7 @@ const (
 
 	evidenceRounds = 15
 	searchStep     = 1.5
+	minGain        = 1.5e-4 // in the logarithm of an error: less is taken for chance
 	// An effect that none of the sets has may still be in a user's series. At this prior a year of rows learns most of it.
 	leastPrior = -2.5
 )
@@ -87,7 +89,7 @@ func deriveExperts(sets []set, kind model.Kind) []model.Expert {
 	}
 	log.Printf("%s, after the evidence: %.4f", kind, loss())
 	for _, size := range []float64{2 * searchStep, searchStep, searchStep / 2} {
-		log.Printf("%s, after steps of %g: %.4f", kind, size, search(moves, size, loss))
+		log.Printf("%s, after steps of %g: %.4f", kind, size, search.Descend(moves, size, minGain, loss))
 	}
 	return experts
 }

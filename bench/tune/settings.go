@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/sigcast/sigcast/bench/internal/search"
 	"github.com/sigcast/sigcast/model"
 )
 
@@ -48,6 +49,6 @@ func deriveSettings(sets []set, recipe *model.Recipe) model.Settings {
 		return sum
 	}
 	log.Printf("settings, at the start: %.4f", loss())
-	log.Printf("settings, after the search: %.4f", search(moves, 1, loss))
+	log.Printf("settings, after the search: %.4f", search.Descend(moves, 1, minGain, loss))
 	return settings
 }

@@ -15,9 +15,11 @@ import (
 	"fmt"
 	"go/format"
 	"log"
+	"math"
 	"os"
 	"reflect"
 
+	"github.com/sigcast/sigcast/bench/internal/search"
 	"github.com/sigcast/sigcast/model"
 )
 
@@ -40,36 +42,26 @@ func main() {
 	data := flag.String("data", "../shared/data", "folder laid out as in docs/data.md")
 	flag.Parse()
 	sets, settings := loadSets(*data), start
-	search(&settings, func() (mean float64) {
+	last := search.Descend(doublings(&settings), 1, minGain, func() (mean float64) {
 		model.SetFleetSettings(settings)
 		for i := range sets {
 			mean += sets[i].loss(settings) / float64(len(sets))
 		}
 		return mean
 	})
+	log.Printf("after the search: %.4f", last)
 	must(0, os.WriteFile(tunedFile, source(settings), 0o666))
 }
 
-// search doubles or halves each setting in turn, for as long as that lowers the loss.
-func search(settings *model.FleetSettings, loss func() float64) {
-	best := loss()
-	log.Printf("at the start: %.4f", best)
+// doublings returns a move for each setting, which a step of one doubles.
+func doublings(settings *model.FleetSettings) (moves []func(by float64)) {
 	for field, value := range reflect.ValueOf(settings).Elem().Fields() {
-		was := value.Float()
-		for _, factor := range []float64{2, 0.5} {
-			for improved := value.Float() == was; improved; {
-				kept := value.Float()
-				value.SetFloat(kept * factor)
-				tried := loss()
-				if improved = tried < best-minGain; improved {
-					best = tried
-				} else {
-					value.SetFloat(kept)
-				}
-			}
-		}
-		log.Printf("%s %g: %.4f", field.Name, value.Float(), best)
+		moves = append(moves, func(by float64) {
+			value.SetFloat(value.Float() * math.Exp2(by))
+			log.Printf("%s %g", field.Name, value.Float())
+		})
 	}
+	return moves
 }
 
 func source(settings model.FleetSettings) []byte {

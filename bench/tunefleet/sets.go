@@ -93,11 +93,11 @@ func (s *set) score(cfg model.Config, series []*model.Series, from, to int) (mea
 	return mean
 }
 
-// intervalScore is Winkler's: the width, and a penalty for each actual outside.
+// intervalScore returns the mean of Winkler's score over a backtest.
 func intervalScore(r *model.Result) float64 {
 	var sum, count float64
 	for i, y := range r.Actual {
-		if x := r.Upper[i] - r.Lower[i] + 2/(1-level)*max(r.Lower[i]-y, y-r.Upper[i], 0); !math.IsNaN(x) {
+		if x := model.IntervalScore(r.Lower[i], r.Upper[i], y, level); !math.IsNaN(x) {
 			sum, count = sum+x, count+1
 		}
 	}

@@ -1,6 +1,9 @@
 package group
 
-import "github.com/sigcast/sigcast/model/internal/codec"
+import (
+	"github.com/sigcast/sigcast/model/internal/codec"
+	"github.com/sigcast/sigcast/model/internal/stats"
+)
 
 // carryMemory is the days that a carry-over looks back over, as in package adaptive.
 const carryMemory = 120
@@ -8,21 +11,7 @@ const carryMemory = 120
 // A carry is how much of the last residuals carries over into the next row. That differs by the time of day: an error
 // at dawn says more of the morning than one at dusk says of the night. Only short leads ask for it.
 type carry struct {
-	last, change, changeBefore slope // the residual on the last, and its change on each of the two before
-}
-
-// A slope is a regression through zero, from running means.
-type slope struct{ product, square float32 }
-
-func (s *slope) add(x, y, rate float32) {
-	s.product += (x*y - s.product) * rate
-	s.square += (x*x + minSize*minSize - s.square) * rate
-}
-
-// beyond returns by how much a slot's slope exceeds that of all slots, drawn in where its values are small.
-func (s *slope) beyond(all *slope) float32 {
-	const shrinkage = 0.3
-	return (s.product - s.square*(all.product/all.square)) / (s.square + shrinkage*all.square)
+	last, change, changeBefore stats.Slope[float32] // the residual on the last, and its change on each of the two before
 }
 
 // addCarry takes the residual of the next row.
@@ -31,10 +20,11 @@ func (t *trace) addCarry(slot int, residual float32) {
 	if sum := last + second + third; sum != sum {
 		return
 	}
+	const floor = minSize * minSize
 	add := func(c *carry, rate float32) {
-		c.last.add(last, residual, rate)
-		c.change.add(last-second, residual-last, rate)
-		c.changeBefore.add(second-third, residual-last, rate)
+		c.last.Add(last, residual, rate, floor)
+		c.change.Add(last-second, residual-last, rate, floor)
+		c.changeBefore.Add(second-third, residual-last, rate, floor)
 	}
 	add(&t.carries[slot], t.rowSlot/carryMemory)
 	add(t.overallCarry(), t.rowDays/carryMemory)
@@ -43,8 +33,8 @@ func (t *trace) addCarry(slot int, residual float32) {
 func (t *trace) overallCarry() *carry { return &t.carries[len(t.carries)-1] }
 
 func (c *carry) serialize(coder *codec.Coder) {
-	for _, s := range [...]*slope{&c.last, &c.change, &c.changeBefore} {
-		coder.Float32(&s.product)
-		coder.Float32(&s.square)
+	for _, s := range [...]*stats.Slope[float32]{&c.last, &c.change, &c.changeBefore} {
+		coder.Float32(&s.Product)
+		coder.Float32(&s.Square)
 	}
 }

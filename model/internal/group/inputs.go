@@ -82,8 +82,8 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	if size == wide {
 		// The carry-over is measured from one row to the next.
 		before, own, all, soon := second-t.lags.back(q.ago+2).residual, &t.carries[q.slot], t.overallCarry(), 1/float32(q.lead*q.lead)
-		in[inChangeBefore], in[inChangeBeforeBySlot] = before, before*soon*own.changeBefore.beyond(&all.changeBefore)
-		in[inLastBySlot], in[inChangeBySlot] = last*soon*own.last.beyond(&all.last), change*soon*own.change.beyond(&all.change)
+		in[inChangeBefore], in[inChangeBeforeBySlot] = before, before*soon*own.changeBefore.Beyond(&all.changeBefore)
+		in[inLastBySlot], in[inChangeBySlot] = last*soon*own.last.Beyond(&all.last), change*soon*own.change.Beyond(&all.change)
 		in[inLastSin], in[inLastCos] = last*2*q.sin*q.cos, last*(q.cos*q.cos-q.sin*q.sin)
 		in[inChangeSin], in[inChangeCos] = change*q.sin, change*q.cos
 		in[inLargeLast], in[inLargeChange] = last-clamp(last, usualThen), change-clamp(change, usualChange)
