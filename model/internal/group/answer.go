@@ -19,12 +19,12 @@ type answer struct {
 // late is how many rows the last actual lies further back, if the knots are to allow for that.
 func (m *Member) answer(f *features, lead, late int) answer {
 	lower, upper, share := m.g.leads.Around(lead + late)
-	a, q := answer{lower: &m.knots[lower], upper: &m.knots[upper], share: share}, question{f, lead, 0, m.regress(f)}
+	a, q := answer{lower: &m.knots[lower], upper: &m.knots[upper], share: share}, question{f, m.g.rates.reachOf(lead), 0, m.regress(f)}
 	between := func(x, y float32) float64 { return float64(x) + share*float64(y-x) }
-	m.trace.inputs(&m.in, &q, m.g.knots[lower].size)
-	correction, guess := m.correction(&m.g.knots[lower]), m.trace.guess(&q, sqrt(float32(lead)))
+	_, guess := m.trace.inputs(m.in[:m.g.knots[lower].size], &q)
+	correction := m.correction(&m.g.knots[lower])
 	if m.g.knots[lower].local {
-		correction += m.local.merit() * m.offer(f.slot)
+		correction += m.local.merit() * m.offer(f.slot, m.in[:])
 	}
 	a.value = float64(q.base + correction)
 	if share > 0 {

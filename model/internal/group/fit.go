@@ -10,7 +10,7 @@ import (
 const (
 	// A thread takes a batch of series at a time. The more there are, the fuller are the panels of each prior.
 	batchSize = 256
-	// reviewRows is how many rows the second stage of each member takes in turn, while their lessons are in cache.
+	// reviewRows is how many rows the second stage gathers from the courses at a time.
 	reviewRows = 512
 
 	secondSpan = 153 * grid.Day // the end of the fit, from which the second stage learns, and whose rows are not pooled
@@ -44,14 +44,17 @@ func (g *Group) FitAll(ctx context.Context, candidates []*Candidate) error {
 	}
 	threads := max(g.Threads, 1)
 	count := roundUp(roundUp(len(candidates), batchSize)/batchSize, threads) // so that the threads finish together
-	batches := slices.Collect(slices.Chunk(candidates, roundUp(roundUp(len(candidates), count)/count, lanes)))
-	return parallel(ctx, g.Threads, len(batches), func(i int) {
+	shares := slices.Collect(slices.Chunk(candidates, roundUp(roundUp(len(candidates), count)/count, lanes)))
+	return parallel(ctx, g.Threads, len(shares), func(i int) {
 		f, ok := g.fitters.Get().(*fitter)
 		if !ok {
 			f = &fitter{g: g, syllabus: s, scratch: g.newUnitScratch(), rows: make([]float32, len(g.inputs)-g.Delay)}
+			for _, spec := range g.knots {
+				f.batches = append(f.batches, newBatch(maxBatch, spec.size))
+			}
 		}
 		defer g.fitters.Put(f)
-		f.fit(batches[i])
+		f.fit(shares[i])
 	})
 }
 
@@ -61,6 +64,7 @@ type fitter struct {
 	*syllabus
 	scratch *unitScratch
 	panels  []panel
+	batches []batch   // by knot
 	lent    []float32 // to the candidates
 	rows    []float32 // one candidate's actuals, in order of time
 }
@@ -96,7 +100,9 @@ func (f *fitter) fit(candidates []*Candidate) {
 			}
 		}
 	}
-	f.fitSecond(fit)
+	for _, c := range fit {
+		f.fitSecond(c)
+	}
 }
 
 // run takes candidates through a course, and returns their panels. It leaves their residuals from a row on with them.
@@ -127,25 +133,27 @@ func (g *Group) firstReviewed() int64 {
 	return max(g.root()+1-int64(g.design.Steps(span)), g.first())
 }
 
-// fitSecond fits the second stages, on the residuals that the first have left.
-func (f *fitter) fitSecond(candidates []*Candidate) {
+// fitSecond fits a candidate's second stage, on the residuals that the first has left.
+func (f *fitter) fitSecond(c *Candidate) {
 	var actuals, residuals [reviewRows]float32
+	m := c.Member
 	for from := f.reviewed; from < len(f.lessons); from += reviewRows {
 		lessons := f.lessons[from:min(from+reviewRows, len(f.lessons))]
-		for _, c := range candidates {
-			for i, e := range f.entries[from:][:len(lessons)] { // apart, so that their misses of the cache overlap
-				actuals[i], residuals[i] = c.actuals[e.place], c.residuals[e.place]
+		for i, e := range f.entries[from:][:len(lessons)] { // apart, so that their misses of the cache overlap
+			actuals[i], residuals[i] = c.actuals[e.place], c.residuals[e.place]
+		}
+		for i := range lessons {
+			if lessons[i].x == nil {
+				residuals[i] = nan
 			}
-			for i := range lessons {
-				if lessons[i].x == nil {
-					residuals[i] = nan
-				}
-				c.Member.review(&lessons[i], actuals[i], residuals[i])
-			}
+			m.review(&lessons[i], actuals[i], residuals[i], f.batches)
 		}
 	}
-	for _, c := range candidates {
-		c.Member.weighWeather()
-		c.actuals, c.residuals = nil, nil
+	for i := range f.batches {
+		if b := &f.batches[i]; len(b.samples) > 0 {
+			m.learnKnot(&f.g.knots[i], &m.knots[i], b)
+		}
 	}
+	m.weighWeather()
+	c.actuals, c.residuals = nil, nil
 }

@@ -96,7 +96,7 @@ func TestGramSolvesTheRidgeRegression(t *testing.T) {
 				z[i] = float32(random.NormFloat64())
 				z[size-1] += float32(i-3) * z[i]
 			}
-			sums.add(kernel.Go, z)
+			sums.add(kernel.Go, z, []float32{1}, make([]float32, lanes))
 		}
 		sums.solve(weights, &penalties)
 		for i, w := range weights[:size-1] {

@@ -16,36 +16,47 @@ type gram []float32
 // gramSize returns the length of a gram of so many variables, which fill whole panels.
 func gramSize(n int) int { return n * (n + lanes) / 2 }
 
-func (g gram) add(b kernel.Backend, z []float32) {
-	for ; len(z) > 0; g, z = g[len(z)*lanes:], z[lanes:] {
-		b.MulAdd32(g[:len(z)*lanes], kernel.Strided{Data: z, Row: 1}, z[:lanes])
+// add takes a row of z for each weight. panel is scratch, with as many rows.
+func (g gram) add(b kernel.Backend, z, weights, panel []float32) {
+	n := len(z) / len(weights)
+	for first := 0; first < n; first += lanes {
+		for i, w := range weights {
+			scaleTo(panel[i*lanes:], z[i*n+first:][:lanes], w)
+		}
+		b.MulAdd32(g[:(n-first)*lanes], kernel.Strided{Data: z[first:], Row: 1, Col: n}, panel[:len(weights)*lanes])
+		g = g[(n-first)*lanes:]
 	}
 }
 
-// at returns the element in row i and column j ≤ i, of n.
-func (g gram) at(n, i, j int) float64 {
+// column returns a view of column j of n, from the diagonal down, whose elements are a panel's row apart.
+func (g gram) column(n, j int) []float32 {
 	first := j / lanes * lanes // the panel's first column
-	return float64(g[gramSize(n)-gramSize(n-first)+(i-first)*lanes+j-first])
+	return g[gramSize(n)-gramSize(n-first)+(j-first)*(lanes+1):]
 }
 
 // solve sets all the weights but the last by ridge regression, through Cholesky's factorisation.
 func (g gram) solve(weights []float32, penalties *[wide]float64) {
 	// With the target as the last variable, the factor's last row is the right-hand side after forward substitution.
 	// Its diagonal is kept as reciprocals. Going by columns, the sums of one are independent of each other.
-	var factor [wide][wide]float64
+	const together = 4 // rows
+	var factor [wide + together][wide]float64
+	var taught [wide + together]float64 // by the earlier columns, in each row of one
 	size, n := len(weights), len(weights)-1
 	for j := range n {
-		pivot := factor[j][:j]
-		rest := func(i int) float64 {
-			sum, row := g.at(size, i, j), factor[i][:len(pivot)]
+		pivot, column := factor[j][:j], g.column(size, j)
+		for i := j; i < size; i += together {
+			rows := (*[together][wide]float64)(factor[i:])
+			var s0, s1, s2, s3 float64
 			for m, x := range pivot {
-				sum -= row[m] * x
+				s0, s1, s2, s3 = s0+rows[0][m]*x, s1+rows[1][m]*x, s2+rows[2][m]*x, s3+rows[3][m]*x
 			}
-			return sum
+			taught[i], taught[i+1], taught[i+2], taught[i+3] = s0, s1, s2, s3
 		}
-		factor[j][j] = 1 / math.Sqrt(max(rest(j), 0)+penalties[j]+rounding*g.at(size, j, j))
+		diagonal := float64(column[0])
+		inverse := 1 / math.Sqrt(max(diagonal-taught[j], 0)+penalties[j]+rounding*diagonal)
+		factor[j][j] = inverse
 		for i := j + 1; i < size; i++ {
-			factor[i][j] = rest(i) * factor[j][j]
+			factor[i][j] = (float64(column[(i-j)*lanes]) - taught[i]) * inverse
 		}
 	}
 	w := &factor[n]

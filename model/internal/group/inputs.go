@@ -1,9 +1,6 @@
 package group
 
-import (
-	"github.com/sigcast/sigcast/kernel"
-	"github.com/sigcast/sigcast/model/internal/grid"
-)
+import "github.com/sigcast/sigcast/kernel"
 
 // The inputs of the correction, named as in package adaptive. "Then" is the origin. The last place holds the error.
 const (
@@ -50,28 +47,48 @@ var targetInputs = [...]int{
 	inDayMove, inDayChange, inTypicalChange, inWeeklyChange, inStep,
 }
 
+// A reach is a lead, and where the inputs at that lead lie.
+type reach struct {
+	lead        int
+	days, weeks int // rows from the origin back to the newest at the same time of day, and of the week
+	slots       int // from the origin's slot on to the row's, round the day
+	sqrtLead    float32
+}
+
+func (r *rates) reachOf(lead int) reach {
+	return reach{
+		lead: lead, days: roundUp(lead, r.day) - lead, weeks: roundUp(lead, r.week) - lead,
+		slots: int(float32(lead)*r.rowSlot+0.5) % r.slots, sqrtLead: sqrt(float32(lead)),
+	}
+}
+
 // A question is a row to forecast from an origin.
 type question struct {
 	*features
-	lead int
+	reach
 	ago  int     // from the origin to the trace's newest row
 	base float32 // the first stage's forecast
 }
 
-// inputs fills in those of the correction.
-func (t *trace) inputs(in *[wide]float32, q *question, size int) {
-	days, weeks := q.ago+roundUp(q.lead, t.day)-q.lead, q.ago+roundUp(q.lead, t.week)-q.lead
+// inputs fills in those of the correction, narrow or wide. It returns the sum of their squares, and the size of the
+// error to expect: the residual wanders from the last one known until it has its usual size, and more so in restless days.
+func (t *trace) inputs(dst []float32, q *question) (square, guess float32) {
+	in, days, weeks := (*[narrow]float32)(dst), q.ago+q.days, q.ago+q.weeks
 	then, mood, day, week := t.lags.back(q.ago), t.moods.back(q.ago), t.lags.back(days), t.lags.back(weeks)
 	weekThen, restThen := t.lags.back(weeks+q.lead), *t.rests.back(q.ago)
 	typical, typicalThen := t.typicals.back(days)[flag(q.rest)], t.typicals.back(days + q.lead)[flag(restThen)]
-	last := then.residual
+	usual, usualChange := t.usual(q.slot)
+	last, guess := then.residual, smaller(usual, usualChange*q.sqrtLead)
 	if last != last {
-		last = mood.hours
+		last, guess = mood.hours, usual
 	}
 	second := t.lags.back(q.ago + 1).residual
 	change, rise := last-second, q.base-(then.actual-then.residual)
-	usual, usualChange := t.usual(q.slot)
-	usualThen, _ := t.usual(grid.Mod(int64(q.slot-int(float32(q.lead)*t.rowSlot+0.5)), len(t.bySlot)))
+	slotThen := q.slot - q.slots
+	if slotThen < 0 {
+		slotThen += t.slots
+	}
+	usualThen, _ := t.usual(slotThen)
 
 	in[inLast], in[inHours], in[inDay], in[inWeek], in[inChange] = last, mood.hours-last, mood.day, mood.week, change
 	in[inDayResidual], in[inWeekResidual], in[inActualThen] = day.residual, week.residual, then.actual-q.base
@@ -79,7 +96,8 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	in[inTypicalMove], in[inWeeklyMove] = typical-typicalThen-rise, week.weekly-weekThen.weekly-rise
 	in[inLastScaled] = last * (usual - usualThen) / (usual + usualThen)
 	sameDay, sameWeek := *t.rests.back(days) == q.rest, *t.rests.back(weeks) == q.rest
-	if size == wide {
+	if len(dst) == wide {
+		in := (*[wide]float32)(dst)
 		// The carry-over is measured from one row to the next.
 		before, own, all, soon := second-t.lags.back(q.ago+2).residual, &t.carries[q.slot], t.overallCarry(), 1/float32(q.lead*q.lead)
 		in[inChangeBefore], in[inChangeBeforeBySlot] = before, before*soon*own.changeBefore.Beyond(&all.changeBefore)
@@ -108,19 +126,14 @@ func (t *trace) inputs(in *[wide]float32, q *question, size int) {
 	}
 	// A slot whose residuals are far smaller than the others' is corrected less: what is zero at night stays so.
 	const quiet = 4
-	heed := smaller(quiet*usual/larger(t.overall.residual, minSize), 1)
-	for i, x := range in[:size-1] {
-		in[i] = heed * orZero(x)
+	dst[len(dst)-1] = 0
+	square = sumOfSquares(dst)
+	if overall := larger(t.overall.residual, minSize); square != square || quiet*usual < overall {
+		heed := smaller(quiet*usual/overall, 1)
+		for i, x := range dst {
+			dst[i] = heed * orZero(x)
+		}
+		square = sumOfSquares(dst)
 	}
-	in[size-1] = 0
-}
-
-// guess returns the size of the error to expect: the residual wanders from the last one known until it has its
-// usual size, and more so in restless days.
-func (t *trace) guess(q *question, sqrtLead float32) float32 {
-	usual, change := t.usual(q.slot)
-	if last := t.lags.back(q.ago).residual; last == last {
-		usual = smaller(usual, change*sqrtLead)
-	}
-	return usual * sqrt(t.moods.back(q.ago).unrest)
+	return square, guess * sqrt(mood.unrest)
 }

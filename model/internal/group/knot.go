@@ -27,17 +27,20 @@ const (
 // A knotSpec is what the members' knots at one lead share.
 type knotSpec struct {
 	*recipe
-	lead, stride int
-	size         int  // of the inputs, with the error
-	local        bool // it has the member's local correction
-	sqrtLead     float32
-	overlap      float32 // how many of its samples say about as much as one alone
-	perDay       float32 // samples
-	tail         float64 // the share of actuals on each side of an interval
-	long         float32 // from 0 for the shortest lead to 1
-	at           int     // where its weights start in a member's slab. Its sums follow them.
-	penalties    [wide]float64
-	fresh        knot // that has learnt nothing
+	reach
+	stride      int
+	size        int     // of the inputs, with the error
+	local       bool    // it has the member's local correction
+	overlap     float32 // how many of its samples say about as much as one alone
+	perDay      float32 // samples
+	tail        float64 // the share of actuals on each side of an interval
+	perSolution int     // samples
+	growth      float64 // see Histogram.Add
+	widthRate   float32
+	leverage    float32 // from 0 for the shortest lead to the setting
+	at          int     // where its weights start in a member's slab. Its sums follow them.
+	penalties   [wide]float64
+	fresh       knot // that has learnt nothing
 }
 
 // setKnots chooses the leads that the second stage learns. Errors grow fastest at first, and step up after a day.
@@ -60,10 +63,12 @@ func (g *Group) setKnots() {
 			stride = grid.Stride(min(lead, stride), day)
 		}
 		k := knotSpec{
-			recipe: &g.recipe, lead: lead, stride: stride, size: narrow, local: local, sqrtLead: float32(math.Sqrt(float64(lead))),
+			recipe: &g.recipe, reach: g.rates.reachOf(lead), stride: stride, size: narrow, local: local,
 			overlap: max(float32(min(lead, day))/float32(stride), 1), perDay: float32(g.rowsPerDay()) / float32(stride),
-			tail: (1 - g.Level) / 2, long: float32(lead) / float32(lead+2*day),
+			tail: (1 - g.Level) / 2, leverage: float32(g.Leverage) * float32(lead) / float32(lead+2*day),
 		}
+		k.perSolution = int(math.Ceil(float64(k.perDay * float32(solveEvery/grid.Day))))
+		k.growth, k.widthRate = 1+1/(g.histogramDays*float64(k.perDay)), 1/(float32(g.WidthDays)*k.perDay)
 		if i == 0 && lead <= g.design.Steps(midLead) {
 			k.size = wide
 		}
@@ -118,27 +123,32 @@ func (k *knot) setTails(spec *knotSpec) {
 	k.tails = [...]float32{float32(k.errors.Quantile(spec.tail)), float32(k.errors.Quantile(1 - spec.tail))}
 }
 
-// learnKnot takes the error of a base, and its size as it was guessed at its slot and for any. It spoils the inputs.
-func (m *Member) learnKnot(spec *knotSpec, k *knot, slot int, miss, guess, overall float32) {
-	in := m.in[:spec.size]
-	correction, square := m.correction(spec), m.times(in, in)
-	left := miss - correction
-	if spec.local {
-		left -= m.learnLocal(spec, slot, left, k.width*guess)
-	}
-	z := left / guess
-	k.errors.Add(float64(z/k.width), 1+1/(spec.histogramDays*float64(spec.perDay)))
-	k.width += (min(abs(z), maxRatio*k.width) + minSize - k.width) / (float32(spec.WidthDays) * spec.perDay)
+// learnKnot takes the samples of a batch, which it empties. They must not go past the knot's next solution.
+func (m *Member) learnKnot(spec *knotSpec, k *knot, b *batch) {
+	n, size := len(b.samples), spec.size
+	inputs, corrections := b.inputs[:n*size], b.corrections[:n]
+	m.g.Backend.MulVec32(corrections, inputs, m.knotWeights(spec), size)
+	for i, s := range b.samples {
+		in, correction := inputs[i*size:][:size], corrections[i]
+		left := s.miss - correction
+		if spec.local {
+			left -= m.learnLocal(spec, in, s.slot, left, k.width*s.guess)
+		}
+		z := left / s.guess
+		k.errors.Add(float64(z/k.width), spec.growth)
+		k.width += (smaller(abs(z), maxRatio*k.width) + minSize - k.width) * spec.widthRate
 
-	// Rows are weighed halfway between equally, as the RMSE does, and by their own noise, which learns faster.
-	unit := k.width * max(sqrt(guess*overall), overall/2)
-	in[len(in)-1] = correction + clamp(miss-correction, maxCorrected*unit)
-	// At a short lead a large input is the news. At a long one it is mostly an odd day, which says little of others.
-	scale(in, 1/sqrt(spec.overlap*(unit*unit+float32(spec.Leverage)*spec.long*square)))
+		// Rows are weighed halfway between equally, as the RMSE does, and by their own noise, which learns faster.
+		unit := k.width * larger(sqrt(s.guess*s.overall), s.overall/2)
+		in[size-1] = correction + clamp(s.miss-correction, maxCorrected*unit)
+		// At a short lead a large input is the news. At a long one it is mostly an odd day, which says little of others.
+		corrections[i] = 1 / (spec.overlap * (unit*unit + spec.leverage*s.square))
+	}
 	sums := m.knotGram(spec)
-	sums.add(m.g.Backend, in)
-	k.samples++
-	if float32(k.samples) >= spec.perDay*float32(solveEvery/grid.Day) {
+	sums.add(m.g.Backend, inputs, corrections, b.panel)
+	b.samples = b.samples[:0]
+	k.samples += n
+	if k.samples >= spec.perSolution {
 		sums.solve(m.knotWeights(spec), &spec.penalties)
 		days := float32(k.samples) / spec.perDay
 		scale(sums, 1-days/float32(spec.MemoryDays))

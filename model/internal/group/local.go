@@ -1,6 +1,7 @@
 package group
 
 import (
+	"github.com/sigcast/sigcast/kernel"
 	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/grid"
 )
@@ -49,10 +50,10 @@ func (l *local) slot(slot int) (weights []float32, sums gram) {
 
 func (l *local) merit() float32 { return smaller(larger(l.product/(l.square+meritRows), 0), 1) }
 
-// offer returns a slot's local correction, before its merit, for the inputs in m.in.
-func (m *Member) offer(slot int) float32 {
+// offer returns a slot's local correction, before its merit, for the inputs of a wide knot.
+func (m *Member) offer(slot int, in []float32) float32 {
 	for i, input := range localInputs {
-		m.local.in[i] = m.in[input]
+		m.local.in[i] = in[input]
 	}
 	m.local.in[narrow-1] = 0
 	weights, _ := m.local.slot(slot)
@@ -60,8 +61,8 @@ func (m *Member) offer(slot int) float32 {
 }
 
 // learnLocal takes the error that a knot's correction has left, and the size of one. It returns what it would have added.
-func (m *Member) learnLocal(spec *knotSpec, slot int, miss, unit float32) (correction float32) {
-	l, offered := m.local, m.offer(slot)
+func (m *Member) learnLocal(spec *knotSpec, in []float32, slot int, miss, unit float32) (correction float32) {
+	l, offered := m.local, m.offer(slot, in)
 	correction = l.merit() * offered
 	keep, credited := 1-1/(meritDays*spec.perDay), clamp(offered/unit, maxCredited)
 	l.product = l.product*keep + (credited*clamp(miss/unit, maxCredited)+minSize)/spec.overlap
@@ -70,7 +71,7 @@ func (m *Member) learnLocal(spec *knotSpec, slot int, miss, unit float32) (corre
 	l.in[narrow-1] = offered + clamp(miss-offered, maxCredited*unit)
 	scale(l.in[:], 1/(unit*sqrt(spec.overlap)))
 	_, sums := l.slot(slot)
-	sums.add(m.g.Backend, l.in[:])
+	m.g.Backend.MulAdd32(sums, kernel.Strided{Data: l.in[:], Row: 1}, l.in[:])
 	return correction
 }
 

@@ -27,6 +27,7 @@ type Member struct {
 
 	product [1]float32 // scratch
 	in      [wide]float32
+	panel   [lanes]float32
 }
 
 // NewMember returns one that is ready to be read.
@@ -130,23 +131,24 @@ func (m *Member) observe(l *lesson, y float64) {
 	if l.x != nil {
 		m.learn(l, actual-orZero(forecast))
 	}
-	m.review(l, actual, actual-forecast)
+	m.review(l, actual, actual-forecast, nil)
 }
 
 // review is the second stage's part in observe: the knots learn what their origins would have forecast of the row.
-func (m *Member) review(l *lesson, actual, residual float32) {
+// A fit has a batch for each knot. Without them, the knots learn at once.
+func (m *Member) review(l *lesson, actual, residual float32, batches []batch) {
 	for _, fault := range l.faults {
 		m.screen.Note(fault)
 	}
 	t := &m.trace
 	if l.due != 0 && residual == residual && !l.guessed && t.overall.days >= settledDays {
 		for due := l.due; due != 0; due &= due - 1 {
-			i := bits.TrailingZeros16(due)
-			spec := &m.g.knots[i]
-			q := question{&l.features, spec.lead, spec.lead - 1, actual - residual - t.echo(l.echoes[m.first.prior], spec.lead)}
-			t.inputs(&m.in, &q, spec.size)
-			overall := smaller(t.overall.residual, t.overall.change*spec.sqrtLead)
-			m.learnKnot(spec, &m.knots[i], l.slot, actual-q.base, t.guess(&q, spec.sqrtLead), overall)
+			if i := bits.TrailingZeros16(due); batches != nil {
+				m.addSample(i, &batches[i], l, actual, residual)
+			} else {
+				var one [1]sample
+				m.addSample(i, &batch{one[:0], m.in[:], m.product[:], m.panel[:]}, l, actual, residual)
+			}
 		}
 	}
 	t.push(&l.features, actual, residual)

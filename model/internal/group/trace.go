@@ -62,7 +62,8 @@ type trace struct {
 
 // rates are the constants of a group's traces.
 type rates struct {
-	day, week        int     // in rows
+	day, week        int // in rows
+	slots            int
 	rowDays, rowSlot float32 // days that a row stands for, among all and among those of its slot
 	hoursRate        float32
 	dayRate          float32
@@ -214,7 +215,7 @@ func (t *trace) echo(echoes []echo, lead int) (moved float32) {
 func (g *Group) setRates() {
 	days := float32(1 / g.rowsPerDay())
 	g.rates = rates{
-		day: g.Day(), week: g.design.Steps(grid.Week), rowDays: days, rowSlot: days * float32(g.design.Slots()),
+		day: g.Day(), week: g.design.Steps(grid.Week), slots: g.design.Slots(), rowDays: days, rowSlot: days * float32(g.design.Slots()),
 		hoursRate: min(days/hoursMemory, 1), dayRate: min(days/dayMemory, 1), weekRate: days / weekMemory, maxLeap: float32(g.maxLeap),
 	}
 }
