@@ -164,10 +164,18 @@ func (c *Coder) Float32(x *float32) {
 
 // Float32s is Floats for float32.
 func (c *Coder) Float32s(xs []float32) {
-	c.Reserve(4 * len(xs))
-	for i := range xs {
-		c.Float32(&xs[i])
+	if c.Reading {
+		b := c.take(4 * len(xs))
+		for i := range len(b) / 4 {
+			xs[i] = math.Float32frombits(binary.LittleEndian.Uint32(b[4*i:]))
+		}
+		return
 	}
+	buf := slices.Grow(c.buf, 4*len(xs))
+	for _, x := range xs {
+		buf = binary.LittleEndian.AppendUint32(buf, math.Float32bits(x))
+	}
+	c.buf = buf
 }
 
 // Count codes the number of items that follow. Each takes at least size bytes, which bounds it by the input.

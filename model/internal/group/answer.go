@@ -19,7 +19,8 @@ type answer struct {
 // late is how many rows the last actual lies further back, if the knots are to allow for that.
 func (m *Member) answer(f *features, lead, late int) answer {
 	lower, upper, share := m.g.leads.Around(lead + late)
-	a, q := answer{lower: &m.knots[lower], upper: &m.knots[upper], share: share}, question{f, m.g.rates.reachOf(lead), 0, m.regress(f)}
+	reach := m.g.rates.reachOf(lead)
+	a, q := answer{lower: &m.knots[lower], upper: &m.knots[upper], share: share}, question{f, &reach, 0, m.regress(f)}
 	between := func(x, y float32) float64 { return float64(x) + share*float64(y-x) }
 	_, guess := m.trace.inputs(m.in[:m.g.knots[lower].size], &q)
 	correction := m.correction(&m.g.knots[lower])

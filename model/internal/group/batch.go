@@ -30,12 +30,12 @@ func newBatch(samples, size int) batch {
 // addSample puts a row in a knot's batch, and has the knot learn if that is full or a solution is due.
 func (m *Member) addSample(knot int, b *batch, l *lesson, actual, residual float32) {
 	t, spec, k, n := &m.trace, &m.g.knots[knot], &m.knots[knot], len(b.samples)
-	q := question{&l.features, spec.reach, spec.lead - 1, actual - residual - t.echo(l.echoes[m.first.prior], spec.lead)}
+	base := actual - residual - t.echo(l.echoes[m.first.prior], spec.lead)
 	b.samples = b.samples[:n+1]
 	s := &b.samples[n]
-	s.square, s.guess = t.inputs(b.inputs[n*spec.size:][:spec.size], &q)
-	s.slot, s.miss, s.overall = l.slot, actual-q.base, smaller(t.overall.residual, t.overall.change*spec.sqrtLead)
-	if n+1 == cap(b.samples) || k.samples+n+1 >= spec.perSolution {
+	s.square, s.guess = t.inputs(b.inputs[n*spec.size:][:spec.size], &question{&l.features, &spec.reach, spec.lead - 1, base})
+	s.slot, s.miss, s.overall = l.slot, actual-base, smaller(t.overall.residual, t.overall.change*spec.sqrtLead)
+	if n+1 == cap(b.samples) || k.samples+n+1 >= m.perSolution(spec) {
 		m.learnKnot(spec, k, b)
 	}
 }

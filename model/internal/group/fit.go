@@ -139,8 +139,8 @@ func (f *fitter) fitSecond(c *Candidate) {
 	m := c.Member
 	for from := f.reviewed; from < len(f.lessons); from += reviewRows {
 		lessons := f.lessons[from:min(from+reviewRows, len(f.lessons))]
-		for i, e := range f.entries[from:][:len(lessons)] { // apart, so that their misses of the cache overlap
-			actuals[i], residuals[i] = c.actuals[e.place], c.residuals[e.place]
+		for i, place := range f.places[from:][:len(lessons)] { // apart, so that their misses of the cache overlap
+			actuals[i], residuals[i] = c.actuals[place], c.residuals[place]
 		}
 		for i := range lessons {
 			if lessons[i].x == nil {

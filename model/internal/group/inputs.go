@@ -65,7 +65,7 @@ func (r *rates) reachOf(lead int) reach {
 // A question is a row to forecast from an origin.
 type question struct {
 	*features
-	reach
+	*reach
 	ago  int     // from the origin to the trace's newest row
 	base float32 // the first stage's forecast
 }

@@ -10,16 +10,19 @@ import (
 )
 
 // The second stage follows package adaptive's, within a tenth of its memory and time: it has fewer knots, it sums
-// the normal equations and solves them weekly where that one runs a filter, and it has no regression for the scale.
+// the normal equations and solves them now and then where that one runs a filter, and it has no regression for the scale.
 
 const (
 	// A knot learns from origins up to this far apart. From a day ahead, the errors of near ones mostly repeat one another.
 	nearStride = 150 * time.Minute
 	farStride  = 330 * time.Minute
 
-	solveEvery = grid.Week
-	shortLead  = 2 * time.Hour
-	midLead    = 6 * time.Hour // up to which the first knot has every input
+	shortLead = 2 * time.Hour
+	midLead   = 6 * time.Hour // up to which the first knot has every input
+
+	// A knot is solved for weekly. Those of a long horizon, which are many, are every other week once their member has
+	// so many days: one more week then says little.
+	weeklyDays = 28
 
 	maxCorrected = 30 // in expected errors: a larger error counts as this one
 )
@@ -28,19 +31,19 @@ const (
 type knotSpec struct {
 	*recipe
 	reach
-	stride      int
-	size        int     // of the inputs, with the error
-	local       bool    // it has the member's local correction
-	overlap     float32 // how many of its samples say about as much as one alone
-	perDay      float32 // samples
-	tail        float64 // the share of actuals on each side of an interval
-	perSolution int     // samples
-	growth      float64 // see Histogram.Add
-	widthRate   float32
-	leverage    float32 // from 0 for the shortest lead to the setting
-	at          int     // where its weights start in a member's slab. Its sums follow them.
-	penalties   [wide]float64
-	fresh       knot // that has learnt nothing
+	stride    int
+	size      int     // of the inputs, with the error
+	local     bool    // it has the member's local correction
+	overlap   float32 // how many of its samples say about as much as one alone
+	perDay    float32 // samples
+	tail      float64 // the share of actuals on each side of an interval
+	perWeek   int     // samples
+	growth    float64 // see Histogram.Add
+	widthRate float32
+	leverage  float32 // from 0 for the shortest lead to the setting
+	at        int     // where its weights start in a member's slab. Its sums follow them.
+	penalties [wide]float64
+	fresh     knot // that has learnt nothing
 }
 
 // setKnots chooses the leads that the second stage learns. Errors grow fastest at first, and step up after a day.
@@ -67,7 +70,7 @@ func (g *Group) setKnots() {
 			overlap: max(float32(min(lead, day))/float32(stride), 1), perDay: float32(g.rowsPerDay()) / float32(stride),
 			tail: (1 - g.Level) / 2, leverage: float32(g.Leverage) * float32(lead) / float32(lead+2*day),
 		}
-		k.perSolution = int(math.Ceil(float64(k.perDay * float32(solveEvery/grid.Day))))
+		k.perWeek = int(math.Ceil(float64(k.perDay * float32(grid.Week/grid.Day))))
 		k.growth, k.widthRate = 1+1/(g.histogramDays*float64(k.perDay)), 1/(float32(g.WidthDays)*k.perDay)
 		if i == 0 && lead <= g.design.Steps(midLead) {
 			k.size = wide
@@ -123,6 +126,14 @@ func (k *knot) setTails(spec *knotSpec) {
 	k.tails = [...]float32{float32(k.errors.Quantile(spec.tail)), float32(k.errors.Quantile(1 - spec.tail))}
 }
 
+// perSolution returns how many samples a knot takes from one solution to the next.
+func (m *Member) perSolution(spec *knotSpec) int {
+	if len(m.knots) == 1 || m.local != nil || m.trace.overall.days < weeklyDays {
+		return spec.perWeek
+	}
+	return 2 * spec.perWeek
+}
+
 // learnKnot takes the samples of a batch, which it empties. They must not go past the knot's next solution.
 func (m *Member) learnKnot(spec *knotSpec, k *knot, b *batch) {
 	n, size := len(b.samples), spec.size
@@ -148,7 +159,7 @@ func (m *Member) learnKnot(spec *knotSpec, k *knot, b *batch) {
 	sums.add(m.g.Backend, inputs, corrections, b.panel)
 	b.samples = b.samples[:0]
 	k.samples += n
-	if k.samples >= spec.perSolution {
+	if k.samples >= m.perSolution(spec) {
 		sums.solve(m.knotWeights(spec), &spec.penalties)
 		days := float32(k.samples) / spec.perDay
 		scale(sums, 1-days/float32(spec.MemoryDays))

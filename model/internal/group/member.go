@@ -28,6 +28,7 @@ type Member struct {
 	product [1]float32 // scratch
 	in      [wide]float32
 	panel   [lanes]float32
+	sample  [1]sample
 }
 
 // NewMember returns one that is ready to be read.
@@ -104,12 +105,14 @@ func (m *Member) standardise(y float64) float32 {
 
 // standardiseAll is standardise for a long run of values.
 func (m *Member) standardiseAll(dst []float32, values []float64) {
-	dst, target, negative := dst[:len(values)], m.target, m.negative
+	dst, target := dst[:len(values)], m.target
 	for i, y := range values {
-		negative = negative || y < 0
-		dst[i] = float32(stats.Clamp(target.Apply(y), maxActual))
+		if z := target.Apply(y); y >= 0 && z*z <= maxActual*maxActual {
+			dst[i] = float32(z)
+		} else {
+			dst[i] = m.standardise(y)
+		}
 	}
-	m.negative = negative
 }
 
 // fetch reads from each cache line that the forecast of a row is about to need. A fleet's members have left the
@@ -146,8 +149,7 @@ func (m *Member) review(l *lesson, actual, residual float32, batches []batch) {
 			if i := bits.TrailingZeros16(due); batches != nil {
 				m.addSample(i, &batches[i], l, actual, residual)
 			} else {
-				var one [1]sample
-				m.addSample(i, &batch{one[:0], m.in[:], m.product[:], m.panel[:]}, l, actual, residual)
+				m.addSample(i, &batch{m.sample[:0], m.in[:], m.product[:], m.panel[:]}, l, actual, residual)
 			}
 		}
 	}

@@ -54,12 +54,18 @@ func (p *panel) store(slot int) {
 }
 
 func toColumn(column, values []float32) {
+	for ; len(values) > 4 && len(column) > 4*lanes; column, values = column[4*lanes:], values[4:] {
+		column[0], column[lanes], column[2*lanes], column[3*lanes] = values[0], values[1], values[2], values[3]
+	}
 	for i, x := range values {
 		column[i*lanes] = x
 	}
 }
 
 func fromColumn(values, column []float32) {
+	for ; len(values) > 4 && len(column) > 4*lanes; column, values = column[4*lanes:], values[4:] {
+		values[0], values[1], values[2], values[3] = column[0], column[lanes], column[2*lanes], column[3*lanes]
+	}
 	for i := range values {
 		values[i] = column[i*lanes]
 	}

@@ -9,15 +9,16 @@ import "github.com/sigcast/sigcast/kernel"
 // their actuals, and less noise.
 type syllabus struct {
 	lessons  []lesson // in order of time
-	entries  []entry  // one for each
+	places   []int32  // of each among the lessons of all the courses; one without features comes after them
+	pools    []pool   // by place
 	reviewed int      // the first lesson that the second stage is fitted on. No later one is pooled.
 	courses  []course // by slot
 }
 
-// An entry is what a pass over a target needs of a lesson.
-type entry struct {
-	place int32 // among the lessons of all the courses; one without features comes after them
-	rows  int32
+// A pool is the rows of a lesson, counted from the fit's first.
+type pool struct {
+	first, rows int32
+	share       float32 // of each in their mean
 }
 
 // add takes the next row of a fit.
@@ -47,11 +48,11 @@ func (l *lesson) pool(b kernel.Backend, next *features, maxVisit int) bool {
 
 // sort puts the lessons into courses, once it has them all.
 func (s *syllabus) sort(slots int) {
-	s.courses, s.entries = make([]course, slots), make([]entry, len(s.lessons))
+	s.courses, s.places, s.pools = make([]course, slots), make([]int32, len(s.lessons)), make([]pool, len(s.lessons))
 	for i := range s.lessons {
 		if l := &s.lessons[i]; l.x != nil {
 			c := &s.courses[l.slot]
-			s.entries[i].place, c.lessons = int32(len(c.lessons)), append(c.lessons, l)
+			s.places[i], c.lessons = int32(len(c.lessons)), append(c.lessons, l)
 		}
 	}
 	next := 0
@@ -59,30 +60,32 @@ func (s *syllabus) sort(slots int) {
 		s.courses[i].place = next
 		next += len(s.courses[i].lessons)
 	}
+	row := int32(0)
 	for i := range s.lessons {
-		l, e := &s.lessons[i], &s.entries[i]
-		e.rows = int32(1 + l.pooled)
+		l := &s.lessons[i]
 		if l.x != nil {
-			e.place += int32(s.courses[l.slot].place)
+			s.places[i] += int32(s.courses[l.slot].place)
 		} else {
-			e.place = int32(next)
+			s.places[i] = int32(next)
 			next++
 		}
+		rows := int32(1 + l.pooled)
+		s.pools[s.places[i]] = pool{row, rows, 1 / float32(rows)}
+		row += rows
 	}
 }
 
 // arrange sets each lesson's actual, by its place, from those of the rows. Any may be NaN.
 func (s *syllabus) arrange(dst, rows []float32) {
-	row := 0
-	for _, e := range s.entries {
-		sum := rows[row]
-		for _, y := range rows[row+1 : row+int(e.rows)] {
-			sum += y
+	dst = dst[:len(s.pools)]
+	for place, p := range s.pools {
+		sum := rows[p.first]
+		for row := p.first + 1; row < p.first+p.rows; row++ {
+			sum += rows[row]
 		}
-		dst[e.place] = sum / float32(e.rows)
+		dst[place] = sum * p.share
 		if sum != sum {
-			dst[e.place] = meanOfKnown(rows[row:], int(e.rows), 1)
+			dst[place] = meanOfKnown(rows[p.first:], int(p.rows), 1)
 		}
-		row += int(e.rows)
 	}
 }

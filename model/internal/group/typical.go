@@ -71,8 +71,8 @@ type example struct {
 
 // examples returns a candidate's rows, in order. Those that are not yet due count only if it has too few others.
 func (s *syllabus) examples(c *Candidate) (all []example) {
-	for i, e := range s.entries {
-		if l, actual := &s.lessons[i], c.actuals[e.place]; actual == actual && l.x != nil {
+	for i, place := range s.places {
+		if l, actual := &s.lessons[i], c.actuals[place]; actual == actual && l.x != nil {
 			all = append(all, example{&l.features, actual})
 		}
 	}
