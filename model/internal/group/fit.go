@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// A thread takes a batch of series at a time. The more there are, the fuller are the panels of each prior.
-	batchSize = 256
+	// The threads work through a round of series together. The more it has, the fuller are the panels of each prior.
+	minRound, roundPerThread = 256, 128
 	// reviewRows is how many rows the second stage gathers from the courses at a time.
 	reviewRows = 512
 
@@ -42,67 +42,110 @@ func (g *Group) FitAll(ctx context.Context, candidates []*Candidate) error {
 	if err != nil {
 		return err
 	}
-	threads := max(g.Threads, 1)
-	count := roundUp(roundUp(len(candidates), batchSize)/batchSize, threads) // so that the threads finish together
-	shares := slices.Collect(slices.Chunk(candidates, roundUp(roundUp(len(candidates), count)/count, lanes)))
-	return parallel(ctx, g.Threads, len(shares), func(i int) {
-		f, ok := g.fitters.Get().(*fitter)
-		if !ok {
-			f = &fitter{g: g, syllabus: s, scratch: g.newUnitScratch(), rows: make([]float32, len(g.inputs)-g.Delay)}
-			for _, spec := range g.knots {
-				f.batches = append(f.batches, newBatch(maxBatch, spec.size))
-			}
+	size := max(minRound, roundPerThread*g.Threads)
+	rounds := roundUp(len(candidates), size) / size
+	for round := range slices.Chunk(candidates, roundUp(roundUp(len(candidates), rounds)/rounds, lanes)) {
+		if err := g.fitRound(ctx, s, round); err != nil {
+			return err
 		}
-		defer g.fitters.Put(f)
-		f.fit(shares[i])
-	})
+	}
+	return nil
 }
 
-// A fitter fits batches of members, and keeps its scratch from one to the next.
+// fitRound takes some candidates through each stage of the fit in turn. A stage is many small tasks, so that the
+// threads finish it together.
+func (g *Group) fitRound(ctx context.Context, s *syllabus, candidates []*Candidate) error {
+	each := func(tasks int, work func(f *fitter, task int)) {
+		_ = parallel(ctx, g.Threads, tasks, func(task int) { // Once the context has ended, no stage does anything.
+			f := g.fitter(s)
+			defer g.fitters.Put(f)
+			work(f, task)
+		})
+	}
+	defer g.rooms.Put(g.lendRoom(candidates, len(s.lessons)))
+
+	borrows := make([]bool, len(candidates))
+	each(len(candidates), func(f *fitter, i int) { borrows[i] = f.start(candidates[i]) })
+	var fit, choosing []*Candidate
+	for i, c := range candidates {
+		if c.Member != nil {
+			fit = append(fit, c)
+		}
+		if c.Member != nil && !borrows[i] {
+			choosing = append(choosing, c)
+		}
+	}
+
+	const pilotsPerTask = 2 * lanes
+	pilots := slices.Collect(slices.Chunk(choosing, pilotsPerTask))
+	each(len(pilots), func(f *fitter, i int) { f.choosePriors(pilots[i]) })
+
+	classes := byPrior(fit)
+	each(len(s.courses)*len(classes), func(f *fitter, task int) {
+		slot, class := task/len(classes), classes[task%len(classes)]
+		for _, p := range f.run(class, slot, class[0].Member.first.prior, g.firstReviewed()) {
+			p.store(slot)
+		}
+	})
+
+	each(len(fit), func(f *fitter, i int) { f.fitSecond(fit[i]) })
+	return ctx.Err()
+}
+
+// lendRoom gives candidates room for their actuals and residuals, and returns it for the next round.
+func (g *Group) lendRoom(candidates []*Candidate, lessons int) *[]float32 {
+	room, ok := g.rooms.Get().(*[]float32)
+	if need := 2 * lessons * len(candidates); !ok || len(*room) < need {
+		room = new(make([]float32, need))
+	}
+	for i, c := range candidates {
+		c.actuals, c.residuals = (*room)[2*i*lessons:][:lessons], (*room)[(2*i+1)*lessons:][:lessons]
+	}
+	return room
+}
+
+// byPrior sorts candidates into classes that have one prior, and whose weights for a slot stay in cache.
+func byPrior(candidates []*Candidate) (classes [][]*Candidate) {
+	var all [numPriors][]*Candidate
+	for _, c := range candidates {
+		all[c.Member.first.prior] = append(all[c.Member.first.prior], c)
+	}
+	for _, same := range all {
+		classes = slices.AppendSeq(classes, slices.Chunk(same, minRound))
+	}
+	return classes
+}
+
+// A fitter is the scratch of one task of a fit.
 type fitter struct {
 	g *Group
 	*syllabus
 	scratch *unitScratch
 	panels  []panel
 	batches []batch   // by knot
-	lent    []float32 // to the candidates
 	rows    []float32 // one candidate's actuals, in order of time
 }
 
-func (f *fitter) fit(candidates []*Candidate) {
-	n := len(f.lessons)
-	if len(f.lent) < 2*n*len(candidates) {
-		f.lent = make([]float32, 2*n*len(candidates))
+func (g *Group) fitter(s *syllabus) *fitter {
+	if f, ok := g.fitters.Get().(*fitter); ok {
+		return f
 	}
-	var fit, old []*Candidate
-	for i, c := range candidates {
-		c.actuals, c.residuals = f.lent[2*i*n:][:n], f.lent[(2*i+1)*n:][:n]
-		f.read(c)
-		if c.Member == nil {
-			continue
-		}
-		fit = append(fit, c)
-		if t := f.g.typical.Load(); t != nil && f.g.Young(&c.Target) {
-			t.lend(c.Member, f.examples(c))
-		} else {
-			old = append(old, c)
-		}
+	f := &fitter{g: g, syllabus: s, scratch: g.newUnitScratch(), rows: make([]float32, len(g.inputs)-g.Delay)}
+	for _, spec := range g.knots {
+		f.batches = append(f.batches, newBatch(maxBatch, spec.size))
 	}
-	f.choosePriors(old)
-	var byPrior [numPriors][]*Candidate
-	for _, c := range fit {
-		byPrior[c.Member.first.prior] = append(byPrior[c.Member.first.prior], c)
+	return f
+}
+
+// start makes a candidate's member, unless it is too short, and reports whether that borrows from the typical one.
+func (f *fitter) start(c *Candidate) (borrows bool) {
+	f.read(c)
+	t := f.g.typical.Load()
+	if c.Member == nil || t == nil || !f.g.Young(&c.Target) {
+		return false
 	}
-	for slot := range f.courses {
-		for prior, all := range byPrior {
-			for _, p := range f.run(all, slot, prior, f.g.firstReviewed()) {
-				p.store(slot)
-			}
-		}
-	}
-	for _, c := range fit {
-		f.fitSecond(c)
-	}
+	t.lend(c.Member, f.examples(c))
+	return true
 }
 
 // run takes candidates through a course, and returns their panels. It leaves their residuals from a row on with them.

@@ -59,8 +59,8 @@ type Group struct {
 	leads    grid.Knots
 	rates    rates
 
-	fitters sync.Pool
-	tape    *tape // the rows from the last that the fit has learnt from
+	fitters, rooms sync.Pool // see fitRound
+	tape           *tape     // the rows from the last that the fit has learnt from
 
 	mu       sync.Mutex
 	syllabus *syllabus // of the rows up to that one, while it is kept

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/ordered"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/tidy"
 	"github.com/sigcast/sigcast/model"
 )
@@ -62,16 +63,17 @@ func (r *fleetFit) findGroups(plan *tidy.Plan, g *grouping, targets *spool) erro
 			return err
 		}
 		own := cohortOf(t)
+		m := spooled{name: job.member.Name, start: t.Start, rows: t.Known(), count: own.count}
+		m.offset, err = targets.write(t.Target[:m.rows])
 		job.then = func() error {
-			m := spooled{name: job.member.Name, start: t.Start, rows: t.Known(), count: own.count}
+			if err != nil {
+				return fmt.Errorf("keeping the targets in a temporary file (TMPDIR says where): %w", err)
+			}
 			c, err := g.add(own)
 			if err != nil {
 				refused++
 				r.fail(m.name, err)
 				return nil
-			}
-			if m.offset, err = targets.write(t.Target[:m.rows]); err != nil {
-				return fmt.Errorf("keeping the targets in a temporary file (TMPDIR says where): %w", err)
 			}
 			c.members = append(c.members, m)
 			return nil
@@ -83,47 +85,75 @@ func (r *fleetFit) findGroups(plan *tidy.Plan, g *grouping, targets *spool) erro
 // fitCohort fits a group and its members, the longest first, since the shortest borrow from those.
 func (r *fleetFit) fitCohort(g *grouping, c *cohort, targets *spool) error {
 	ctx := r.cmd.Context()
+	slices.SortFunc(c.members, func(a, b spooled) int { return cmp.Or(cmp.Compare(b.count, a.count), cmp.Compare(a.name, b.name)) })
+	series := make([]*model.Series, min(len(c.members), max(minBatch, batchPerThread*r.threads)))
+	for i := range series {
+		series[i] = &model.Series{Step: c.step}
+	}
+	// Fitting the group starts on one core, and writing is on one, so each goes on beside other work.
+	batches := slices.Collect(slices.Chunk(c.members, len(series)))
+	read := r.aside(func() error { return r.readTargets(series, batches[0], targets) })
 	group, err := g.newGroup(ctx, c, c.known())
+	if err := read(); err != nil {
+		return err
+	}
 	if err != nil {
 		for _, m := range c.members {
 			r.fail(m.name, err)
 		}
 		return ctx.Err()
 	}
-	slices.SortFunc(c.members, func(a, b spooled) int { return cmp.Or(cmp.Compare(b.count, a.count), cmp.Compare(a.name, b.name)) })
-	series := make([]*model.Series, min(len(c.members), max(minBatch, batchPerThread*r.threads)))
-	for i := range series {
-		series[i] = &model.Series{Step: c.step}
-	}
-	for batch := range slices.Chunk(c.members, max(len(series), 1)) {
-		for i := range batch {
-			series[i].Start = batch[i].start
-			if series[i].Target, err = targets.read(series[i].Target, &batch[i]); err != nil {
-				return err
-			}
+	written := func() error { return nil }
+	for i, batch := range batches {
+		var models []*model.Model
+		if i > 0 {
+			err = r.readTargets(series, batch, targets)
 		}
-		models, err := group.Fit(ctx, series[:len(batch)])
-		if err != nil {
+		if err == nil {
+			models, err = group.Fit(ctx, series[:len(batch)])
+		}
+		if err := cmp.Or(written(), err); err != nil {
 			return err
 		}
-		for i, m := range models {
-			if err := r.addMember(batch[i].name, m); err != nil {
-				return err
-			}
-		}
+		written = r.aside(func() error { return r.addMembers(batch, models) })
 	}
-	return nil
+	return written()
 }
 
-func (r *fleetFit) addMember(name string, m *model.Model) error {
-	if m == nil {
-		r.fail(name, model.ErrTooShort)
-		return nil
+// aside starts some work, beside the caller's if there are threads for that. The caller must wait for it, once.
+func (r *fleetFit) aside(work func() error) (wait func() error) {
+	done := make(chan error, 1)
+	if r.threads > 1 {
+		go func() { done <- work() }()
+	} else {
+		done <- work()
 	}
-	data, err := m.MarshalMember()
-	if err = cmp.Or(err, r.models.AddGroup(m.Group())); err != nil {
-		return err
-	}
-	r.done++
-	return r.add(name, m.Info(), data)
+	return func() error { return <-done }
+}
+
+func (r *fleetFit) readTargets(dst []*model.Series, batch []spooled, targets *spool) error {
+	return ordered.Range(r.cmd.Context(), len(batch), r.threads, func(i int) func() error {
+		var err error
+		dst[i].Start = batch[i].start
+		dst[i].Target, err = targets.read(dst[i].Target, &batch[i])
+		return func() error { return err }
+	})
+}
+
+// addMembers writes the models of a batch, of which those of series that are too short are nil.
+func (r *fleetFit) addMembers(batch []spooled, models []*model.Model) error {
+	return ordered.Range(r.cmd.Context(), len(batch), r.threads, func(i int) func() error {
+		name, m := batch[i].name, models[i]
+		if m == nil {
+			return func() error { r.fail(name, model.ErrTooShort); return nil }
+		}
+		data, err := m.MarshalMember()
+		return func() error {
+			if err := cmp.Or(err, r.models.AddGroup(m.Group())); err != nil {
+				return err
+			}
+			r.done++
+			return r.add(name, m.Info(), data)
+		}
+	})
 }

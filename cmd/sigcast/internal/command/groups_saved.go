@@ -68,20 +68,24 @@ func (c *cohort) predecessor(saved []*cohort, covariates int) (from *cohort, gue
 	case time.Duration(len(c.actuals))*c.step > maxGuessedSpan:
 		return nil, false
 	}
-	return slices.MinFunc(possible, func(a, b *cohort) int { return cmp.Compare(c.distance(a, covariates), c.distance(b, covariates)) }), true
+	return c.nearest(possible, covariates), true
 }
 
-// distance returns how far the means of a cohort's covariates lie from those of another's last week, in its own spreads.
-func (c *cohort) distance(earlier *cohort, covariates int) (sum float64) {
+// nearest returns the first of some earlier cohorts whose covariates, in their last week, had the means nearest to
+// this one's, in its own spreads.
+func (c *cohort) nearest(earlier []*cohort, covariates int) *cohort {
+	distances := make([]float64, len(earlier))
 	for k, own := range c.columns[:covariates] {
-		theirs := earlier.columns[k]
 		mean, spread := meanAndSpread(own)
-		theirMean, _ := meanAndSpread(theirs[max(len(theirs)-int(7*span.Day/c.step), 0):])
-		if spread > 0 && !math.IsNaN(theirMean) {
-			sum += math.Abs(mean-theirMean) / spread
+		for i, e := range earlier {
+			theirs := e.columns[k]
+			theirMean, _ := meanAndSpread(theirs[max(len(theirs)-int(7*span.Day/c.step), 0):])
+			if spread > 0 && !math.IsNaN(theirMean) {
+				distances[i] += math.Abs(mean-theirMean) / spread
+			}
 		}
 	}
-	return sum
+	return earlier[slices.Index(distances, slices.Min(distances))]
 }
 
 func meanAndSpread(values []float64) (mean, spread float64) {

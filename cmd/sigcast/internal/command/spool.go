@@ -1,11 +1,11 @@
 package command
 
 import (
-	"encoding/binary"
-	"math"
 	"os"
 	"slices"
+	"sync/atomic"
 	"time"
+	"unsafe"
 )
 
 // A spooled series has its target in the spool, since no group is known until every series has been read.
@@ -16,30 +16,26 @@ type spooled struct {
 	rows, count int
 }
 
-// A spool is a temporary file of targets.
+// A spool is a temporary file of targets, as they lie in memory. It is safe for concurrent use.
 type spool struct {
 	file *os.File
-	size int64
-	buf  []byte
+	size atomic.Int64
+}
+
+func bytesOf(values []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(values[0])))
 }
 
 func (s *spool) write(values []float64) (offset int64, err error) {
-	s.buf = s.buf[:0]
-	for _, x := range values {
-		s.buf = binary.LittleEndian.AppendUint64(s.buf, math.Float64bits(x))
-	}
-	offset, s.size = s.size, s.size+int64(len(s.buf))
-	_, err = s.file.Write(s.buf)
+	data := bytesOf(values)
+	offset = s.size.Add(int64(len(data))) - int64(len(data))
+	_, err = s.file.WriteAt(data, offset)
 	return offset, err
 }
 
 // read returns the target of a series, in dst if that has room.
 func (s *spool) read(dst []float64, m *spooled) ([]float64, error) {
-	const size = 8
-	s.buf, dst = slices.Grow(s.buf[:0], size*m.rows)[:size*m.rows], slices.Grow(dst[:0], m.rows)[:m.rows]
-	_, err := s.file.ReadAt(s.buf, m.offset)
-	for i := range dst {
-		dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(s.buf[size*i:]))
-	}
+	dst = slices.Grow(dst[:0], m.rows)[:m.rows]
+	_, err := s.file.ReadAt(bytesOf(dst), m.offset)
 	return dst, err
 }

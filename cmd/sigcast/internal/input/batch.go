@@ -133,6 +133,7 @@ func (s *scanner) startReading() {
 	ctx, cancel := context.WithCancel(context.Background()) // The table itself heeds the command's.
 	ready := make(chan *batch, maxParsers)
 	s.ready, s.cancel = ready, cancel
+	s.table.UseMoreCores()
 	blocks := func(yield func(*batch, error) bool) {
 		for b := s.readBlock(); b != nil && yield(b, nil); {
 			b = s.readBlock()

@@ -71,6 +71,18 @@ func Each[T any](ctx context.Context, items iter.Seq2[T, error], threads int,
 	return context.Cause(ctx)
 }
 
+// Range is Each for the numbers from 0 to n-1.
+func Range(ctx context.Context, n, threads int, work func(i int) (finish func() error)) error {
+	numbers := func(yield func(int, error) bool) {
+		for i := range n {
+			if !yield(i, nil) {
+				return
+			}
+		}
+	}
+	return Each(ctx, numbers, threads, func(_ context.Context, i int, _ Turn) func() error { return work(i) })
+}
+
 // A queue holds the items that are started and not finished, in order.
 type queue struct {
 	ctx    context.Context

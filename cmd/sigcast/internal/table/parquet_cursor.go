@@ -19,9 +19,10 @@ type cursor struct {
 	index            int   // in the header
 	wanted           int64 // how many values will be read, at most
 	asText, asNumber bool
+	ahead            bool // see pagesAhead
 
 	group  int // the next row group
-	pages  parquet.Pages
+	pages  pageReader
 	padded *pageWalker // stands in for pages
 	page   parquet.Page
 	values parquet.ValueReader
@@ -99,6 +100,9 @@ func (c *cursor) startGroup() error {
 		c.padded = newPageWalker(c.file, chunk)
 	default:
 		c.pages = c.file.RowGroups()[c.group].ColumnChunks()[c.column.Index()].Pages()
+		if c.ahead {
+			c.pages = &pagesAhead{pages: c.pages}
+		}
 	}
 	c.group++
 	return nil
