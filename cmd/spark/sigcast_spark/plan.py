@@ -35,13 +35,17 @@ def _blanks() -> str:
 def label(raw: bytes | None) -> str:
     """Returns a name or a region without the ends that sigcast ignores.
 
-    Bytes that are not UTF-8 are escaped, and a NUL is added so that is_name refuses the result.
+    Zeros and bytes that are not UTF-8 are escaped, and a NUL is added so that is_name refuses the result.
     """
-    try:
-        text = (raw or b"").decode()
-    except UnicodeDecodeError as error:
-        text = error.object.decode(errors="backslashreplace") + "\0"
-    return text.strip(" \t\n\v\f\r" if text.isascii() else _blanks())
+    raw = raw or b""
+    text = raw.decode(errors="backslashreplace").replace("\0", r"\x00")
+    escaped = text.encode() != raw
+    return text.strip(" \t\n\v\f\r" if text.isascii() else _blanks()) + "\0" * escaped
+
+
+def shown(text: str) -> str:
+    """Returns a label as the results give it."""
+    return text.removesuffix("\0")
 
 
 def is_name(name: str) -> bool:

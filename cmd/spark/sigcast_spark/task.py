@@ -21,7 +21,7 @@ import pyarrow.parquet as pq
 
 from . import parcels, results
 from .parcels import Kind, Parcel
-from .plan import MAX_NAME, Plan, Rejected
+from .plan import MAX_NAME, Plan, Rejected, shown
 from .settings import STATUS_FAILED, STATUS_USAGE, Settings, UsageError
 
 Command = Literal["fit", "predict", "forecast", "backtest"]
@@ -63,7 +63,7 @@ class Task:
 
 def _rejected_names(inputs: Iterable[Parcel]) -> list[str]:
     names = {name for parcel in inputs for name in pc.unique(parcel.table()[0]).to_pylist()}
-    return sorted(name[: 2 * MAX_NAME] for name in names)
+    return sorted(shown(name)[: 2 * MAX_NAME] for name in names)
 
 
 def _failures(shard: int, errors: dict[str, str]) -> Iterator[Parcel]:
@@ -106,7 +106,7 @@ class _Shard:
             yield from parcels.of_file(self.number, Kind.STATE, self.path(Kind.STATE))
         yield from _failures(self.number, self.errors(messages, done))
         notes = [*messages.notes, *filter(None, [messages.fatal])]
-        table = pa.table([[self.task.plan.regions[self.number]] * len(notes), notes], schema=results.NOTES)
+        table = pa.table([[shown(self.task.plan.regions[self.number])] * len(notes), notes], schema=results.NOTES)
         yield from parcels.of_table(self.number, Kind.NOTES, table, count())
 
     def lay_out(self, kind: Kind, inputs: Iterable[Parcel]) -> None:

@@ -125,11 +125,12 @@ def test_names_go_where_saved_models_expect_them() -> None:
 
 
 def test_names_that_sigcast_would_join_or_refuse(binary: str) -> None:
-    raw = [b"a", " \ufeffa\u2003".encode(), None, b"\xff", b"\0group:", b"x" * 1025]
-    table = synthetic.readings(list("abcdef"), "r", range(1)).set_column(0, "meter", pa.array(raw).view(pa.string()))
+    raw = [b"a", " \ufeffa\u2003".encode(), None, b"\xff", b"\0group:", b"a\0", b"x" * 1025]
+    table = synthetic.readings(list("abcdefg"), "r", range(1)).set_column(0, "meter", pa.array(raw).view(pa.string()))
     inputs = packed(table)
     assert column([p for p in inputs if p.shard == 0], Kind.READINGS, "meter") == ["a", "a"]
-    assert len(column(run(binary, "fit", [p for p in inputs if p.shard < 0]), Kind.FAILED, "series")) == 4
+    failed = column(run(binary, "fit", [p for p in inputs if p.shard < 0]), Kind.FAILED, "series")
+    assert failed == ["", r"\x00group:", r"\xff", r"a\x00", "x" * 1025]
 
 
 def test_files_are_read_as_spark_reads_them() -> None:
