@@ -178,7 +178,7 @@ func (g *Group) model(c *group.Candidate) *Model {
 		return nil
 	}
 	m := g.newMember()
-	m.info.Rows = c.Rows
+	m.version, m.info.Rows = codec.Latest, c.Rows
 	if m.info.Horizon > 0 {
 		f := m.newForecasterOf(memberOrigins{c.Member.NewOrigins(nil, false)})
 		return &Model{core: m, state: codec.Encode(nil, codec.Latest, f.serialize)}

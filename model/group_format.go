@@ -25,20 +25,21 @@ func (g *Group) serialize(c *codec.Coder) {
 	m := g.core
 	m.info.serialize(c)
 	m.serializeCalendar(c)
-	c.Require(m.info.Kind == Fleet, "it is of the wrong kind")
+	c.Require(m.info.Kind == Fleet && c.Version >= 2, "it is of the wrong kind")
 	if c.Failed() {
 		return
 	}
 	if c.Reading {
-		g.shared = m.newShared()
+		m.version, g.shared = c.Version, m.newShared()
 	}
 	g.shared.Serialize(c)
 }
 
-// MarshalBinary returns the group without its members, versioned and checksummed.
+// MarshalBinary returns the group without its members, versioned and checksummed. A group that was read is written in
+// its own version, so that its checksum stays the one that its members know.
 func (g *Group) MarshalBinary() ([]byte, error) {
-	shared, err := groupFile.Seal(nil, codec.Latest, g.serialize)
-	typical, errTypical := typicalFile.Seal(nil, codec.Latest, g.shared.SerializeTypical)
+	shared, err := groupFile.Seal(nil, g.core.version, g.serialize)
+	typical, errTypical := typicalFile.Seal(nil, g.core.version, g.shared.SerializeTypical)
 	return codec.Encode(nil, codec.Latest, twoParts(&shared, &typical)), errors.Join(err, errTypical)
 }
 
@@ -59,7 +60,7 @@ func UnmarshalGroup(data []byte) (*Group, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Group{core: &core{version: codec.Latest, backend: backend}}
+	g := &Group{core: &core{backend: backend}}
 	if err := groupFile.Decode(shared, g.serialize); err != nil {
 		return nil, err
 	}
@@ -96,7 +97,7 @@ func (m *Model) MarshalMember() ([]byte, error) {
 	if g == nil {
 		return m.MarshalBinary()
 	}
-	return memberFile.Seal(nil, codec.Latest, func(c *codec.Coder) {
+	return memberFile.Seal(nil, m.version, func(c *codec.Coder) {
 		c.Reserve(len(m.state) + 1<<10)
 		c.Fixed(g.checksum[:])
 		m.serializeMember(c)
@@ -126,7 +127,7 @@ func UnmarshalMember(data []byte, find func(checksum [32]byte) (*Group, error)) 
 			return
 		}
 		m.core = g.newMember()
-		m.info = Info{}
+		m.version, m.info = c.Version, Info{}
 		m.serializeMember(c)
 		c.Fail(g.holds(&m.info))
 		m.fitted.(*memberModel).lean = true

@@ -31,6 +31,7 @@ func (g *Group) chooseFeatures(ctx context.Context, covariates *grid.History, ca
 		return err
 	}
 	survey.Finish()
+	g.chooseKnots()
 	return g.setRecipe(&g.design, covariates, cal, time.Duration(g.lead())*g.Axis.Step)
 }
 

@@ -56,7 +56,6 @@ type Group struct {
 	width    int // of a member's weights for one slot: the columns, less the errors that fade, padded
 	slabSize int // of a member's slab
 	knots    []knotSpec
-	leads    grid.Knots
 	rates    rates
 
 	fitters, rooms sync.Pool // see fitRound

@@ -24,6 +24,7 @@ const (
 	// so many days: one more week then says little.
 	weeklyDays = 28
 
+	maxKnots     = 16 // see Group.due
 	maxCorrected = 30 // in expected errors: a larger error counts as this one
 )
 
@@ -46,25 +47,43 @@ type knotSpec struct {
 	fresh     knot // that has learnt nothing
 }
 
-// setKnots chooses the leads that the second stage learns. Errors grow fastest at first, and step up after a day.
-func (g *Group) setKnots() {
-	g.setRates()
+// chooseKnots chooses the leads that the second stage learns. Errors grow fastest at first, and step up after a day.
+func (g *Group) chooseKnots() {
 	day := g.Day()
 	g.leads = grid.Knots{g.Delay}
 	if g.Horizon > 0 {
-		leads := []int{1, g.design.Steps(shortLead), g.design.Steps(midLead), day, day + 1, 2 * day, 4 * day, g.rates.week}
+		leads := []int{1, g.design.Steps(shortLead), g.design.Steps(midLead), day, day + 1, 2 * day, 4 * day, g.design.Steps(grid.Week)}
 		g.leads = grid.NewKnots(leads, g.Horizon)
 	}
-	g.slabSize = g.design.Slots() * g.width
 	for i, lead := range g.leads {
 		stride := grid.Stride(g.design.Steps(nearStride), day)
-		if lead >= day {
+		switch {
+		case lead >= day:
 			stride = grid.Stride(g.design.Steps(farStride), day)
-		}
-		local := i == 0 && g.hasLocal()
-		if local { // Its slots share the rows out.
+		case i == 0 && g.hasLocal(): // Its slots share the rows out.
 			stride = grid.Stride(min(lead, stride), day)
 		}
+		g.strides = append(g.strides, stride)
+	}
+}
+
+func (g *Group) serializeKnots(c *codec.Coder) {
+	last := 0
+	codec.List(c, (*[]int)(&g.leads), codec.Word, func(lead *int) {
+		c.Int(lead, max(last+1, g.Delay), g.lead())
+		last = *lead
+	})
+	codec.List(c, &g.strides, codec.Word, func(stride *int) { c.Int(stride, 1, g.Day()) })
+	c.Require(last == g.lead() && len(g.leads) <= maxKnots && len(g.strides) == len(g.leads), "its leads are out of range")
+}
+
+// setKnots sets all that follows from the leads and their strides.
+func (g *Group) setKnots() {
+	g.setRates()
+	day := g.Day()
+	g.slabSize = g.design.Slots() * g.width
+	for i, lead := range g.leads {
+		stride, local := g.strides[i], i == 0 && g.hasLocal()
 		k := knotSpec{
 			recipe: &g.recipe, reach: g.rates.reachOf(lead), stride: stride, size: narrow, local: local,
 			overlap: max(float32(min(lead, day))/float32(stride), 1), perDay: float32(g.rowsPerDay()) / float32(stride),

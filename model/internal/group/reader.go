@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/sigcast/sigcast/model/calendar"
-	"github.com/sigcast/sigcast/model/gaps"
 	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/design"
 	"github.com/sigcast/sigcast/model/internal/grid"
@@ -129,8 +128,7 @@ func (r *reader) next(in *input, row int64) features {
 		r.absent = 0
 	}
 	f := r.build(r.builder, &r.weather.Filled, row)
-	// The group bridges as long a gap as a series of another kind holds a covariate for: see model.Kind.HoldsCovariates.
-	f.present, f.guessed, f.faults = r.absent <= gaps.DefaultLimit(r.g.Axis.Step), !sound, r.screen.Events(row)
+	f.present, f.guessed, f.faults = r.absent <= r.g.bridge, !sound, r.screen.Events(row)
 	if len(f.faults) == 0 {
 		f.faults = nil
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sigcast/sigcast/model/gaps"
 	"github.com/sigcast/sigcast/model/internal/adaptive"
 	"github.com/sigcast/sigcast/model/internal/codec"
 	"github.com/sigcast/sigcast/model/internal/design"
@@ -47,7 +48,8 @@ type Settings struct {
 // rareTerms come last among the columns, where a fit can skip those that its calendar never sets.
 var rareTerms = []design.Term{design.SummerTime, design.Holiday, design.NearHoliday, design.LongHoliday, design.HolidayByIdentity}
 
-// A recipe is the settings, and all that a group takes from the auto recipe. It is saved, so both can be tuned again.
+// A recipe is the settings, and all that a group takes from the auto recipe and from other defaults. It is saved, so
+// that any of them can change, and saved groups go on as they were.
 type recipe struct {
 	Settings
 	columns  []int // of the design, which the regression takes
@@ -55,6 +57,12 @@ type recipe struct {
 	dynamics [numPriors]kalman.Dynamics
 
 	maxLeap, histogramDays float64 // see adaptive.Settings
+
+	leads   grid.Knots
+	strides []int // between the origins that each lead learns from
+	// bridge is the longest gap in the covariates that rows are forecast in: as long as a series of another kind holds
+	// a covariate for. See model.Kind.HoldsCovariates.
+	bridge int
 }
 
 // scales returns what multiplies a feature's prior variance and its drift, in a model whose longest lead is so long.
@@ -100,6 +108,7 @@ func (r *recipe) setRecipe(spec *design.Spec, covariates *grid.History, cal desi
 	}
 	auto, expert := &adaptive.Auto, &adaptive.Auto.Experts[0]
 	r.Settings, r.maxLeap, r.histogramDays = Tuned, auto.MaxLeap, auto.HistogramDays
+	r.bridge = gaps.DefaultLimit(spec.Axis.Step)
 	labels := builder.Labels()
 	reached := reachedInADay(builder, covariates, spec.Day())
 	for column, l := range labels {
@@ -144,4 +153,5 @@ func (r *recipe) serializeRecipe(c *codec.Coder, spec *design.Spec) {
 		c.Float(x)
 		c.Require(*x > 0 && grid.Finite(*x), "a setting is out of range")
 	}
+	c.Int(&r.bridge, 0, maxLead)
 }

@@ -16,6 +16,7 @@ func (g *Group) Serialize(c *codec.Coder) {
 	}
 	g.design.Serialize(c)
 	g.serializeRecipe(c, &g.design)
+	g.serializeKnots(c)
 	rows := c.Count(len(g.inputs), (1+g.Covariates)*codec.Word)
 	c.Require(rows > g.Delay, "it has too few rows")
 	if c.Reading && !c.Failed() {

@@ -21,6 +21,8 @@ const (
 	maxCopies = 3
 	// enoughVotes for a row's values make them as good as any.
 	enoughVotes = 3
+	// idVersion is the format in which a node's inputs are hashed. Saved states hold such hashes, so it never changes.
+	idVersion = 2
 )
 
 // A tape holds the rows after the fit, as a tree. The first member to bring a row pays for its lesson, and the others
@@ -133,7 +135,7 @@ func (t *tape) skip(n *node, row int64, blank *input) *node {
 // grow returns the child of a node with exactly some input, which it adds if need be. The caller has the lock.
 func (t *tape) grow(parent *node, in *input, row int64) *node {
 	hash := fnv.New64a()
-	hash.Write(codec.Encode(nil, codec.Latest, func(c *codec.Coder) {
+	hash.Write(codec.Encode(nil, idVersion, func(c *codec.Coder) {
 		serializeID(c, &parent.id)
 		c.Row(&row)
 		in.serialize(c)

@@ -82,6 +82,14 @@ func (f folder) succeed(binary, stdin, line string) string {
 	return o.stdout
 }
 
+// skipFirstRelease skips a test of horizons or of the fleet model, if the release has neither.
+func (f folder) skipFirstRelease() {
+	f.t.Helper()
+	if !strings.Contains(f.succeed(*oldBinary, "", "fit --help"), "--horizon") {
+		f.t.Skip("the release has no horizons and no fleet model")
+	}
+}
+
 // A source writes stretches of one synthetic series as CSV.
 type source struct {
 	step   time.Duration

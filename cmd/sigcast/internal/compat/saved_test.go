@@ -53,9 +53,17 @@ func TestSavedFilesForecastTheSame(t *testing.T) {
 		"light in minutes":    {source{step: 10 * time.Minute}, "--model light --covariates temperature --holidays MX --level 80", 0},
 		"a fleet of light":    {source{half, paris, []string{"a", "b"}}, "--model light --covariates temperature --series meter --holidays GB", 0},
 		"the paper's, hourly": {source{step: time.Hour}, "--model paper --covariates temperature --window 2d --order 4 --lambda 1", 1e-9},
+		"auto with a horizon": {source{step: half, zone: paris}, "--covariates temperature --zone Europe/Paris --holidays FR --horizon 2d --quantiles 0.1,0.9", 0},
+		"a group":             {source{half, paris, []string{"a", "b"}}, "--model fleet --covariates temperature --series meter --holidays FR", 0},
+		"a group at one step": {source{time.Hour, paris, []string{"a", "b"}}, "--model fleet --covariates temperature,wind --series meter --delay 1", 0},
+		"a group's horizon":   {source{half, paris, []string{"a", "b"}}, "--model fleet --covariates temperature --series meter --horizon 2d --quantiles 0.1,0.9", 0},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
+			hasHorizon := strings.Contains(c.flags, "--horizon")
+			if hasHorizon || strings.Contains(c.flags, "--model fleet") {
+				f.skipFirstRelease()
+			}
 			const known = "2023"
 			f.succeed(*oldBinary, c.csv("2021-09-15", known, "2021-12-15"), "fit - --target demand --out model "+c.flags)
 			f.succeed(*oldBinary, c.csv("2021-12-15", known, "2021-12-24"), "stream model --state old.state")
@@ -70,7 +78,11 @@ func TestSavedFilesForecastTheSame(t *testing.T) {
 			both(c.csv("2022-03-20", known, "2022-04-08"), "stream model --state STATE") // which each wrote itself
 			// Each day has one row without an actual.
 			var holes strings.Builder
-			for line := range strings.Lines(c.csv("2021-12-15", known, "2022-04-08")) {
+			unknown := known
+			if hasHorizon { // It needs the weather ahead.
+				unknown = "2022-04-06"
+			}
+			for line := range strings.Lines(c.csv("2021-12-15", unknown, "2022-04-08")) {
 				fields := strings.Split(line, ",")
 				if demand := len(fields) - 4; strings.Contains(line, "T04:00") {
 					fields[demand] = ""
@@ -85,15 +97,22 @@ func TestSavedFilesForecastTheSame(t *testing.T) {
 // A meter joins the release's fleet, and another leaves. The third goes on from the release's checkpoint.
 func TestSavedFleetIsUpdated(t *testing.T) {
 	const known = "2023"
-	f := newFolder(t)
 	rows := func(from, to string, meters ...string) string {
 		return source{time.Hour, "Europe/Paris", meters}.csv(from, known, to)
 	}
-	f.succeed(*oldBinary, rows("2021-09-15", "2021-12-15", "a", "b"), "fit - --target demand --out model --model light --covariates temperature --series meter")
-	f.succeed(*oldBinary, rows("2021-12-15", "2021-12-24", "a", "b"), "stream model --state old.state")
-	f.copy("old.state", "new.state")
-	later := rows("2021-12-24", "2022-01-08", "a")
-	was := f.succeed(*oldBinary, later, "stream model --state old.state")
-	f.succeed(*newBinary, rows("2021-09-15", "2021-12-24", "c"), "fit - --update --remove b --out model")
-	f.sameForecasts("after the update", was, f.succeed(*newBinary, later, "stream model --state new.state"), 0)
+	for _, kind := range []string{"light", "fleet"} {
+		t.Run(kind, func(t *testing.T) {
+			f := newFolder(t)
+			if kind == "fleet" {
+				f.skipFirstRelease()
+			}
+			f.succeed(*oldBinary, rows("2021-09-15", "2021-12-15", "a", "b"), "fit - --target demand --out model --covariates temperature --series meter --model "+kind)
+			f.succeed(*oldBinary, rows("2021-12-15", "2021-12-24", "a", "b"), "stream model --state old.state")
+			f.copy("old.state", "new.state")
+			later := rows("2021-12-24", "2022-01-08", "a")
+			was := f.succeed(*oldBinary, later, "stream model --state old.state")
+			f.succeed(*newBinary, rows("2021-09-15", "2021-12-24", "c"), "fit - --update --remove b --out model")
+			f.sameForecasts("after the update", was, f.succeed(*newBinary, later, "stream model --state new.state"), 0)
+		})
+	}
 }
