@@ -121,31 +121,32 @@ func (p *Paths[F]) choose(paths, segments int) method {
 	return best
 }
 
-// The longest tensors that are worth running in lanes, whose state is a vector's
-// width times as large: with a suffixPlan, and with no code for the dimension.
+// The longest tensors that are worth running in lanes, whose state is a vector's width times as
+// large: where rows are too short for anything else, and otherwise.
 const (
-	maxSuffixLanesBytes = 128_000
-	maxPlainLanesLen    = 256
-	// Above this order, in dimension 2, the words of an extension on the left are so
-	// large a power of two apart that they evict each other from the cache.
-	maxSuffixLanesOrder = 8
+	maxShortRowLanesBytes = 128 << 10
+	maxPlainLanesLen      = 256
 )
 
-// WindowMethod returns the fastest way to get a shape's windows in precision F: a
-// [Block], if one is offered and suits, or else a plan with so many lanes. It
-// panics as [NewPlan] does.
-func WindowMethod[F Float](b Backend, dim, order int, offerBlock bool) (block bool, lanes int) {
+// WindowMethod returns the fastest way to get the windows of a shape in precision F, where there is work for
+// a vector's lanes: panels if they suit, and a plan with so many lanes. If that is more than 1, it beats panels
+// for a [Stream], but not for a [Block]. It panics as [NewPlan] does.
+func WindowMethod[F Float](b Backend, dim, order int) (panels bool, lanes int) {
 	set, size := kernelsOf[F](b), levelOffsets(dim, order)[order+1]
 	_, straight := set.lanes[shape{dim, order}]
-	_, flat := set.flat[shape{dim, order}]
 	_, letters := set.suffixCodeFor(dim, order)
+	fits, panels := size*set.vectorBytes() <= maxShortRowLanesBytes, panelsSuit[F](b, dim, order)
 	switch {
-	case straight || letters > 0 && size*set.vectorBytes() <= maxSuffixLanesBytes && order <= maxSuffixLanesOrder:
+	case straight || letters > 0 && fits:
 		return false, set.width
-	case offerBlock && !flat && set.canBlock(dim, order):
-		return true, 1
-	case dim > 1 && size < maxPlainLanesLen:
-		return false, set.width
+	case dim > 1 && (size < maxPlainLanesLen || fits && !panels && dim < set.width):
+		return panels, set.width
 	}
-	return false, 1
+	return panels, 1
+}
+
+// StreamsSuit reports whether a [Stream] beats a [Plan] for one stream. It panics as [NewPlan] does.
+func StreamsSuit(b Backend, dim, order int) bool {
+	_, straight := b.kernels().flat[shape{dim, order}]
+	return !straight && panelsSuit[float64](b, dim, order)
 }

@@ -7,7 +7,7 @@
 //
 //   - [PlanOf] multiplies and extends tensors, or the words of a [Vocabulary];
 //   - [Paths] and [Walk] take whole paths, and [Adjoint] their gradients;
-//   - [Block] takes the windows of a series, and [Slider] those of a stream;
+//   - [Block] takes the windows of a series, [Stream] those of a stream, and [Slider] those by duration;
 //   - [Goursat] solves signature kernels.
 //
 // # Layouts

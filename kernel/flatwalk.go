@@ -63,7 +63,7 @@ func newFlatWalk[F Float](set *kernelSet[F], dim, order int, short bool) *flatWa
 	}
 	w.block = max(min(steps, maxRootBuffer/t.words(w.roots)), 1)
 	w.chain = t.newChain(true, t.newIncrements(w.block), t.newPartials(w.roots, w.block), 0)
-	w.increments, w.lower = t.newIncrementer(w.block, 0), AllocOf[F](t.padded[w.roots+1])
+	w.increments, w.lower = t.newIncrementer(w.block), AllocOf[F](t.padded[w.roots+1])
 	w.top = order
 	if crown != nil && w.roots <= order-2 {
 		w.crown, w.top = crown, order-2

@@ -42,14 +42,20 @@ var avx2Set = kernelSet[float64]{
 	gaussians:     avx2Gaussians,
 	sweep:         avx2Sweep,
 	scanBroadcast: [][2]scanFunc[float64]{{avx2ScanBroadcast1x2, avx2ScanBroadcast1x2}, {avx2ScanBroadcast2x2, avx2ScanBroadcast2x2}, {avx2ScanBroadcast3x2, avx2ScanBroadcast3x2}, {avx2ScanBroadcast4x2, avx2ScanBroadcast4x2}, {avx2ScanBroadcast5x2, avx2ScanBroadcast5x2}},
-	scanPermuted:  [][2]scanFunc[float64]{{avx2ScanPermuted1x2, avx2ScanPermuted1x2}, {avx2ScanPermuted2x2, avx2ScanPermuted2x2}, {avx2ScanPermuted3x2, avx2ScanPermuted3x2}},
-	runningRows:   3,
-	product:       [][2]productFunc[float64]{{avx2Product1x2, avx2Product1x2}, {avx2Product2x2, avx2Product2x2}, {avx2Product3x2, avx2Product3x2}, {avx2Product4x2, avx2Product4x2}, {avx2Product5x2, avx2Product5x2}},
+	scanPermuted:  [][2]scanFunc[float64]{{avx2ScanPermuted1x2, avx2ScanPermuted1x2}},
+	product:       [][2]productFunc[float64]{{avx2Product1x1, avx2Product1x2}, {avx2Product2x1, avx2Product2x2}, {avx2Product3x1, avx2Product3x2}, {avx2Product4x1, avx2Product4x2}, {avx2Product5x1, avx2Product5x2}},
 	crowns: map[shape]crownFunc[float64]{
 		{2, 2}: avx2CrownD2,
 		{3, 2}: avx2CrownD3,
 		{4, 2}: avx2CrownD4,
 		{5, 2}: avx2CrownD5,
+	},
+	letters: avx2Letters,
+	panels: []panelCode[float64]{
+		{4, 1, false, avx2Panel4x1},
+		{5, 1, false, avx2Panel5x1},
+		{6, 1, false, avx2Panel6x1},
+		{3, 2, false, avx2Panel3x2},
 	},
 	lanes: map[shape]laneCode[float64]{
 		{2, 2}: {avx2LanesRightD2N2, avx2LanesLeftD2N2, avx2MulRowsD2N2},
@@ -66,7 +72,6 @@ var avx2Set = kernelSet[float64]{
 	suffixes: map[shape]suffixCode[float64]{
 		{2, 4}: {avx2SuffixExtendD2, avx2SuffixProductD2},
 		{3, 3}: {avx2SuffixExtendD3, avx2SuffixProductD3},
-		{4, 2}: {avx2SuffixExtendD4, avx2SuffixProductD4},
 		{5, 2}: {avx2SuffixExtendD5, avx2SuffixProductD5},
 		{6, 2}: {avx2SuffixExtendD6, avx2SuffixProductD6},
 	},
@@ -103,7 +108,7 @@ var avx2Set = kernelSet[float64]{
 //go:noescape
 func avx2AddScaled(dst []float64, x []float64, y []float64, a float64)
 
-// avx2Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx2Place writes one vector of dst for each step: a permutation of src.
 //
 //go:noescape
 func avx2Place(dst *float64, src *float64, p *placement, steps int, dstNext int, srcNext int)
@@ -393,40 +398,55 @@ func avx2ScanBroadcast5x2(op *scanOp, x *float64, y *float64, out *float64, keep
 //go:noescape
 func avx2ScanPermuted1x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
 
-// avx2ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
+// avx2Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
 //
 //go:noescape
-func avx2ScanPermuted2x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx2Product1x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx2ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
+// avx2Product1x1 sets dst to first + second + Σ x⊗y, for tiles of 1×1 vectors; see productOp.
 //
 //go:noescape
-func avx2ScanPermuted3x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx2Product1x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx2Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
+// avx2Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
 //
 //go:noescape
-func avx2Product1x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func avx2Product2x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx2Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
+// avx2Product2x1 sets dst to first + second + Σ x⊗y, for tiles of 2×1 vectors; see productOp.
 //
 //go:noescape
-func avx2Product2x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func avx2Product2x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx2Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
+// avx2Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
 //
 //go:noescape
-func avx2Product3x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func avx2Product3x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx2Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
+// avx2Product3x1 sets dst to first + second + Σ x⊗y, for tiles of 3×1 vectors; see productOp.
 //
 //go:noescape
-func avx2Product4x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func avx2Product3x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx2Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
+// avx2Product4x2 sets dst to first + second + Σ x⊗y, for tiles of 4×2 vectors; see productOp.
 //
 //go:noescape
-func avx2Product5x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func avx2Product4x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
+
+// avx2Product4x1 sets dst to first + second + Σ x⊗y, for tiles of 4×1 vectors; see productOp.
+//
+//go:noescape
+func avx2Product4x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
+
+// avx2Product5x2 sets dst to first + second + Σ x⊗y, for tiles of 5×2 vectors; see productOp.
+//
+//go:noescape
+func avx2Product5x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
+
+// avx2Product5x1 sets dst to first + second + Σ x⊗y, for tiles of 5×1 vectors; see productOp.
+//
+//go:noescape
+func avx2Product5x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
 // avx2CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //
@@ -447,6 +467,31 @@ func avx2CrownD4(op *crownOp, z *float64, y *float64, from *float64, to *float64
 //
 //go:noescape
 func avx2CrownD5(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// avx2Letters scans level 1, and scales the increments for the other levels; see letterOp.
+//
+//go:noescape
+func avx2Letters(op *letterOp, z *float64, record *float64, from *float64, older *float64, rows *float64, steps int)
+
+// avx2Panel4x1 takes tiles of 4×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx2Panel4x1(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
+
+// avx2Panel5x1 takes tiles of 5×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx2Panel5x1(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
+
+// avx2Panel6x1 takes tiles of 6×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx2Panel6x1(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
+
+// avx2Panel3x2 takes tiles of 3×2 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx2Panel3x2(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
 
 // avx2LanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //
@@ -617,16 +662,6 @@ func avx2SuffixExtendD3(dst *float64, src *float64, z *float64, scratch *float64
 //
 //go:noescape
 func avx2SuffixProductD3(dst *float64, x *float64, y *float64, table *uint32, stride int)
-
-// avx2SuffixExtendD4 extends lanes by a segment, on the side that the table says, at dimension 4 and any order from 2; see suffixPlan.
-//
-//go:noescape
-func avx2SuffixExtendD4(dst *float64, src *float64, z *float64, scratch *float64, spill *float64, table *uint32, scales *float64, order int)
-
-// avx2SuffixProductD4 writes each lane of x ⊗ y to a row of dst, at dimension 4 and any order from 2; see suffixPlan.
-//
-//go:noescape
-func avx2SuffixProductD4(dst *float64, x *float64, y *float64, table *uint32, stride int)
 
 // avx2SuffixExtendD5 extends lanes by a segment, on the side that the table says, at dimension 5 and any order from 2; see suffixPlan.
 //

@@ -99,7 +99,7 @@ skip5:
 	VZEROUPPER
 	RET
 
-// avx2Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx2Place writes one vector of dst for each step: a permutation of src.
 TEXT ·avx2Place(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), BX
@@ -109,14 +109,10 @@ TEXT ·avx2Place(SB), NOSPLIT, $0-48
 	MOVQ srcNext+40(FP), SI
 	SHLQ $3, SI
 	VMOVUPD placement_index(CX), Y0
-	VMOVUPD placement_mask(CX), Y1
-	VMOVUPD placement_clock(CX), Y2
 	MOVQ steps+24(FP), DI
 loop1:
-	VPERMPS (BX), Y0, Y3
-	VANDPD Y1, Y3, Y3
-	VORPD Y2, Y3, Y3
-	VMOVUPD Y3, (AX)
+	VPERMPS (BX), Y0, Y1
+	VMOVUPD Y1, (AX)
 	ADDQ DX, AX
 	ADDQ SI, BX
 	DECQ DI

@@ -28,14 +28,19 @@ var avx2F32Set = kernelSet[float32]{
 	mulVec:        avx2F32MulVec,
 	addOuter:      avx2F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx2F32ScanBroadcast1x2, avx2F32ScanBroadcast1x2}, {avx2F32ScanBroadcast2x2, avx2F32ScanBroadcast2x2}, {avx2F32ScanBroadcast3x2, avx2F32ScanBroadcast3x2}, {avx2F32ScanBroadcast4x2, avx2F32ScanBroadcast4x2}, {avx2F32ScanBroadcast5x2, avx2F32ScanBroadcast5x2}},
-	scanPermuted:  [][2]scanFunc[float32]{{avx2F32ScanPermuted1x2, avx2F32ScanPermuted1x2}, {avx2F32ScanPermuted2x2, avx2F32ScanPermuted2x2}, {avx2F32ScanPermuted3x2, avx2F32ScanPermuted3x2}},
-	runningRows:   3,
+	scanPermuted:  [][2]scanFunc[float32]{{avx2F32ScanPermuted1x2, avx2F32ScanPermuted1x2}},
 	product:       [][2]productFunc[float32]{{avx2F32Product1x2, avx2F32Product1x2}, {avx2F32Product2x2, avx2F32Product2x2}, {avx2F32Product3x2, avx2F32Product3x2}, {avx2F32Product4x2, avx2F32Product4x2}, {avx2F32Product5x2, avx2F32Product5x2}},
 	crowns: map[shape]crownFunc[float32]{
 		{2, 2}: avx2F32CrownD2,
 		{3, 2}: avx2F32CrownD3,
 		{4, 2}: avx2F32CrownD4,
 		{5, 2}: avx2F32CrownD5,
+	},
+	letters: avx2F32Letters,
+	panels: []panelCode[float32]{
+		{4, 1, false, avx2F32Panel4x1},
+		{5, 1, false, avx2F32Panel5x1},
+		{3, 2, false, avx2F32Panel3x2},
 	},
 	lanes: map[shape]laneCode[float32]{
 		{2, 2}: {avx2F32LanesRightD2N2, avx2F32LanesLeftD2N2, avx2F32MulRowsD2N2},
@@ -54,7 +59,7 @@ var avx2F32Set = kernelSet[float32]{
 //go:noescape
 func avx2F32AddScaled(dst []float32, x []float32, y []float32, a float32)
 
-// avx2F32Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx2F32Place writes one vector of dst for each step: a permutation of src.
 //
 //go:noescape
 func avx2F32Place(dst *float32, src *float32, p *placement, steps int, dstNext int, srcNext int)
@@ -224,40 +229,30 @@ func avx2F32ScanBroadcast5x2(op *scanOp, x *float32, y *float32, out *float32, k
 //go:noescape
 func avx2F32ScanPermuted1x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
 
-// avx2F32ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
+// avx2F32Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
 //
 //go:noescape
-func avx2F32ScanPermuted2x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func avx2F32Product1x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx2F32ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
+// avx2F32Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
 //
 //go:noescape
-func avx2F32ScanPermuted3x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func avx2F32Product2x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx2F32Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
+// avx2F32Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
 //
 //go:noescape
-func avx2F32Product1x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
+func avx2F32Product3x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx2F32Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
+// avx2F32Product4x2 sets dst to first + second + Σ x⊗y, for tiles of 4×2 vectors; see productOp.
 //
 //go:noescape
-func avx2F32Product2x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
+func avx2F32Product4x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx2F32Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
+// avx2F32Product5x2 sets dst to first + second + Σ x⊗y, for tiles of 5×2 vectors; see productOp.
 //
 //go:noescape
-func avx2F32Product3x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx2F32Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
-//
-//go:noescape
-func avx2F32Product4x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx2F32Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
-//
-//go:noescape
-func avx2F32Product5x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
+func avx2F32Product5x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
 // avx2F32CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //
@@ -278,6 +273,26 @@ func avx2F32CrownD4(op *crownOp, z *float32, y *float32, from *float32, to *floa
 //
 //go:noescape
 func avx2F32CrownD5(op *crownOp, z *float32, y *float32, from *float32, to *float32, steps int)
+
+// avx2F32Letters scans level 1, and scales the increments for the other levels; see letterOp.
+//
+//go:noescape
+func avx2F32Letters(op *letterOp, z *float32, record *float32, from *float32, older *float32, rows *float32, steps int)
+
+// avx2F32Panel4x1 takes tiles of 4×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx2F32Panel4x1(op *panelOp, table *uint32, older *float32, newer *float32, core *float32, rows *float32, whole *float32, back int, forth int)
+
+// avx2F32Panel5x1 takes tiles of 5×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx2F32Panel5x1(op *panelOp, table *uint32, older *float32, newer *float32, core *float32, rows *float32, whole *float32, back int, forth int)
+
+// avx2F32Panel3x2 takes tiles of 3×2 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx2F32Panel3x2(op *panelOp, table *uint32, older *float32, newer *float32, core *float32, rows *float32, whole *float32, back int, forth int)
 
 // avx2F32LanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //

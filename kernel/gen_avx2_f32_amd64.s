@@ -177,7 +177,7 @@ skip5:
 	VZEROUPPER
 	RET
 
-// avx2F32Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx2F32Place writes one vector of dst for each step: a permutation of src.
 TEXT ·avx2F32Place(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), BX
@@ -187,14 +187,10 @@ TEXT ·avx2F32Place(SB), NOSPLIT, $0-48
 	MOVQ srcNext+40(FP), SI
 	SHLQ $2, SI
 	VMOVUPS placement_index(CX), Y0
-	VMOVUPS placement_mask(CX), Y1
-	VMOVUPS placement_clock(CX), Y2
 	MOVQ steps+24(FP), DI
 loop1:
-	VPERMPS (BX), Y0, Y3
-	VANDPS Y1, Y3, Y3
-	VORPS Y2, Y3, Y3
-	VMOVUPS Y3, (AX)
+	VPERMPS (BX), Y0, Y1
+	VMOVUPS Y1, (AX)
 	ADDQ DX, AX
 	ADDQ SI, BX
 	DECQ DI

@@ -946,1065 +946,705 @@ skip12:
 	VZEROUPPER
 	RET
 
-// avx2F32ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
-TEXT ·avx2F32ScanPermuted2x2(SB), NOSPLIT, $0-64
+// avx2F32Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
+TEXT ·avx2F32Product1x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Y9
-	VMOVUPS 64(SI), Y10
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	CMPQ R11, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Y0
+	VMOVUPS (R8)(DI*1), Y1
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Y0, Y0
+	VADDPS (R8)(DI*1), Y1, Y1
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
 	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	VMOVUPS (R9), Y4
-	VMOVUPS (R9)(R10*1), Y5
-	MOVQ R8, SI
-	VMOVUPS (SI), Y6
-	VPERMPS Y6, Y9, Y11
-	VFMADD231PS Y4, Y11, Y0
-	VPERMPS Y6, Y10, Y11
-	VFMADD231PS Y5, Y11, Y1
-	ADDQ CX, SI
-	VMOVUPS (SI), Y6
-	VPERMPS Y6, Y9, Y11
-	VFMADD231PS Y4, Y11, Y2
-	VPERMPS Y6, Y10, Y11
-	VFMADD231PS Y5, Y11, Y3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y3
+	VMOVUPS (R8)(DI*1), Y4
+	MOVL (DX), R8
+	VBROADCASTSS (BX)(R8*1), Y2
+	VFMADD231PS Y3, Y2, Y0
+	VFMADD231PS Y4, Y2, Y1
+	ADDQ $12, DX
+	DECQ R9
 	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
 	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Y0, Y0
-	VADDPS (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Y2, Y2
-	VADDPS (SI)(DX*1), Y3, Y3
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y3
+	VMOVUPS (R8)(DI*1), Y4
+	MOVL (DX), R8
+	VMOVUPS (BX)(R8*1), Y2
+	VFMADD231PS Y3, Y2, Y0
+	VFMADD231PS Y4, Y2, Y1
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
 	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
 loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Y8
-	VMOVUPS (R9), Y4
-	VMOVUPS (R9)(R10*1), Y5
-	MOVQ R8, SI
-	VMULPS (SI), Y8, Y6
-	VPERMPS Y6, Y9, Y11
-	VMOVAPS Y0, Y7
-	VFMADD231PS Y4, Y11, Y7
-	VMOVUPS Y7, (R11)
-	VPERMPS Y6, Y10, Y11
-	VMOVAPS Y1, Y7
-	VFMADD231PS Y5, Y11, Y7
-	VMOVUPS Y7, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Y8, Y6
-	VPERMPS Y6, Y9, Y11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Y2, Y7
-	VFMADD231PS Y4, Y11, Y7
-	VMOVUPS Y7, (R11)
-	VPERMPS Y6, Y10, Y11
-	VMOVAPS Y3, Y7
-	VFMADD231PS Y5, Y11, Y7
-	VMOVUPS Y7, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Y4
-	VMOVUPS (R9)(R10*1), Y5
-	MOVQ R8, SI
-	VMOVUPS (SI), Y6
-	VPERMPS Y6, Y9, Y11
-	VFMADD231PS Y4, Y11, Y0
-	VPERMPS Y6, Y10, Y11
-	VFMADD231PS Y5, Y11, Y1
-	ADDQ CX, SI
-	VMOVUPS (SI), Y6
-	VPERMPS Y6, Y9, Y11
-	VFMADD231PS Y4, Y11, Y2
-	VPERMPS Y6, Y10, Y11
-	VFMADD231PS Y5, Y11, Y3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Y4
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Y5
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Y6
+	VMOVUPS 64(R8), Y7
+	MOVL (DX), R8
+	VMOVUPS (BX)(R8*1), Y3
+	VPERMPS Y3, Y6, Y2
+	VFMADD231PS Y4, Y2, Y0
+	VPERMPS Y3, Y7, Y2
+	VFMADD231PS Y5, Y2, Y1
+	ADDQ $20, DX
+	DECQ R9
 	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPS Y0, (R8)
+	VMOVUPS Y1, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx2F32ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
-TEXT ·avx2F32ScanPermuted3x2(SB), NOSPLIT, $0-64
+// avx2F32Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
+TEXT ·avx2F32Product2x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Y11
-	VMOVUPS 64(SI), Y12
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	CMPQ R11, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Y0
+	VMOVUPS (R8)(DI*1), Y1
+	ADDQ SI, R8
+	VMOVUPS (R8), Y2
+	VMOVUPS (R8)(DI*1), Y3
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Y0, Y0
+	VADDPS (R8)(DI*1), Y1, Y1
+	ADDQ SI, R8
+	VADDPS (R8), Y2, Y2
+	VADDPS (R8)(DI*1), Y3, Y3
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
 	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	VMOVUPS (R9), Y6
-	VMOVUPS (R9)(R10*1), Y7
-	MOVQ R8, SI
-	VMOVUPS (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PS Y6, Y13, Y0
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PS Y7, Y13, Y1
-	ADDQ CX, SI
-	VMOVUPS (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PS Y6, Y13, Y2
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PS Y7, Y13, Y3
-	ADDQ CX, SI
-	VMOVUPS (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PS Y6, Y13, Y4
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PS Y7, Y13, Y5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Y0, Y0
-	VADDPS (SI)(DX*1), Y1, Y1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Y2, Y2
-	VADDPS (SI)(DX*1), Y3, Y3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Y4, Y4
-	VADDPS (SI)(DX*1), Y5, Y5
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Y10
-	VMOVUPS (R9), Y6
-	VMOVUPS (R9)(R10*1), Y7
-	MOVQ R8, SI
-	VMULPS (SI), Y10, Y8
-	VPERMPS Y8, Y11, Y13
-	VMOVAPS Y0, Y9
-	VFMADD231PS Y6, Y13, Y9
-	VMOVUPS Y9, (R11)
-	VPERMPS Y8, Y12, Y13
-	VMOVAPS Y1, Y9
-	VFMADD231PS Y7, Y13, Y9
-	VMOVUPS Y9, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Y10, Y8
-	VPERMPS Y8, Y11, Y13
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Y2, Y9
-	VFMADD231PS Y6, Y13, Y9
-	VMOVUPS Y9, (R11)
-	VPERMPS Y8, Y12, Y13
-	VMOVAPS Y3, Y9
-	VFMADD231PS Y7, Y13, Y9
-	VMOVUPS Y9, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Y10, Y8
-	VPERMPS Y8, Y11, Y13
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Y4, Y9
-	VFMADD231PS Y6, Y13, Y9
-	VMOVUPS Y9, (R11)
-	VPERMPS Y8, Y12, Y13
-	VMOVAPS Y5, Y9
-	VFMADD231PS Y7, Y13, Y9
-	VMOVUPS Y9, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Y6
-	VMOVUPS (R9)(R10*1), Y7
-	MOVQ R8, SI
-	VMOVUPS (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PS Y6, Y13, Y0
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PS Y7, Y13, Y1
-	ADDQ CX, SI
-	VMOVUPS (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PS Y6, Y13, Y2
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PS Y7, Y13, Y3
-	ADDQ CX, SI
-	VMOVUPS (SI), Y8
-	VPERMPS Y8, Y11, Y13
-	VFMADD231PS Y6, Y13, Y4
-	VPERMPS Y8, Y12, Y13
-	VFMADD231PS Y7, Y13, Y5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx2F32Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
-TEXT ·avx2F32Product1x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Y2
-	VMOVUPS (DX)(CX*1), Y3
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y5
-	VMOVUPS (DX)(CX*1), Y6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Y4
-	VFMADD231PS Y5, Y4, Y2
-	VFMADD231PS Y6, Y4, Y3
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Y2, Y0
-	VADDPS (DX)(CX*1), Y3, Y1
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y5
-	VMOVUPS (DX)(CX*1), Y6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Y4
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y5
+	VMOVUPS (R8)(DI*1), Y6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Y4
 	VFMADD231PS Y5, Y4, Y0
 	VFMADD231PS Y6, Y4, Y1
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Y6
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Y7
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Y8
-	VMOVUPS 64(DX), Y9
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VMOVUPS (DX), Y5
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y4
+	VFMADD231PS Y5, Y4, Y2
+	VFMADD231PS Y6, Y4, Y3
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y5
+	VMOVUPS (R8)(DI*1), Y6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Y4
+	VFMADD231PS Y5, Y4, Y0
+	VFMADD231PS Y6, Y4, Y1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y4
+	VFMADD231PS Y5, Y4, Y2
+	VFMADD231PS Y6, Y4, Y3
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Y6
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Y7
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Y8
+	VMOVUPS 64(R8), Y9
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Y5
 	VPERMPS Y5, Y8, Y4
 	VFMADD231PS Y6, Y4, Y0
 	VPERMPS Y5, Y9, Y4
 	VFMADD231PS Y7, Y4, Y1
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y5
+	VPERMPS Y5, Y8, Y4
+	VFMADD231PS Y6, Y4, Y2
+	VPERMPS Y5, Y9, Y4
+	VFMADD231PS Y7, Y4, Y3
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPS Y0, (R8)
+	VMOVUPS Y1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y2, (R8)
+	VMOVUPS Y3, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx2F32Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-TEXT ·avx2F32Product2x2(SB), NOSPLIT, $0-64
+// avx2F32Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
+TEXT ·avx2F32Product3x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Y4
-	VMOVUPS (DX)(CX*1), Y5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y6
-	VMOVUPS (DX)(CX*1), Y7
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y9
-	VMOVUPS (DX)(CX*1), Y10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Y8
-	VFMADD231PS Y9, Y8, Y4
-	VFMADD231PS Y10, Y8, Y5
-	VBROADCASTSS 4(DX), Y8
-	VFMADD231PS Y9, Y8, Y6
-	VFMADD231PS Y10, Y8, Y7
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Y4, Y0
-	VADDPS (DX)(CX*1), Y5, Y1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y6, Y2
-	VADDPS (DX)(CX*1), Y7, Y3
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y9
-	VMOVUPS (DX)(CX*1), Y10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Y8
-	VFMADD231PS Y9, Y8, Y0
-	VFMADD231PS Y10, Y8, Y1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y8
-	VFMADD231PS Y9, Y8, Y2
-	VFMADD231PS Y10, Y8, Y3
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Y10
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Y11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Y12
-	VMOVUPS 64(DX), Y13
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPS (DX), Y9
-	VPERMPS Y9, Y12, Y8
-	VFMADD231PS Y10, Y8, Y0
-	VPERMPS Y9, Y13, Y8
-	VFMADD231PS Y11, Y8, Y1
-	ADDQ R8, DX
-	VMOVUPS (DX), Y9
-	VPERMPS Y9, Y12, Y8
-	VFMADD231PS Y10, Y8, Y2
-	VPERMPS Y9, Y13, Y8
-	VFMADD231PS Y11, Y8, Y3
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx2F32Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-TEXT ·avx2F32Product3x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Y6
-	VMOVUPS (DX)(CX*1), Y7
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y8
-	VMOVUPS (DX)(CX*1), Y9
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y10
-	VMOVUPS (DX)(CX*1), Y11
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y13
-	VMOVUPS (DX)(CX*1), Y14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Y12
-	VFMADD231PS Y13, Y12, Y6
-	VFMADD231PS Y14, Y12, Y7
-	VBROADCASTSS 4(DX), Y12
-	VFMADD231PS Y13, Y12, Y8
-	VFMADD231PS Y14, Y12, Y9
-	VBROADCASTSS 8(DX), Y12
-	VFMADD231PS Y13, Y12, Y10
-	VFMADD231PS Y14, Y12, Y11
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Y6, Y0
-	VADDPS (DX)(CX*1), Y7, Y1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y8, Y2
-	VADDPS (DX)(CX*1), Y9, Y3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y10, Y4
-	VADDPS (DX)(CX*1), Y11, Y5
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y13
-	VMOVUPS (DX)(CX*1), Y14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Y12
-	VFMADD231PS Y13, Y12, Y0
-	VFMADD231PS Y14, Y12, Y1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y12
-	VFMADD231PS Y13, Y12, Y2
-	VFMADD231PS Y14, Y12, Y3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y12
-	VFMADD231PS Y13, Y12, Y4
-	VFMADD231PS Y14, Y12, Y5
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	VMOVUPS (R8), Y0
+	VMOVUPS (R8)(DI*1), Y1
+	ADDQ SI, R8
+	VMOVUPS (R8), Y2
+	VMOVUPS (R8)(DI*1), Y3
+	ADDQ SI, R8
+	VMOVUPS (R8), Y4
+	VMOVUPS (R8)(DI*1), Y5
+	MOVQ first+24(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Y13
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Y14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Y14, Y12
-	VFMADD231PS Y13, Y12, Y0
-	ADDQ R8, DX
-	VPERMPS (DX), Y14, Y12
-	VFMADD231PS Y13, Y12, Y2
-	ADDQ R8, DX
-	VPERMPS (DX), Y14, Y12
-	VFMADD231PS Y13, Y12, Y4
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Y13
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS 64(DX), Y14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Y14, Y12
-	VFMADD231PS Y13, Y12, Y1
-	ADDQ R8, DX
-	VPERMPS (DX), Y14, Y12
-	VFMADD231PS Y13, Y12, Y3
-	ADDQ R8, DX
-	VPERMPS (DX), Y14, Y12
-	VFMADD231PS Y13, Y12, Y5
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y4, (DX)
-	VMOVUPS Y5, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx2F32Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
-TEXT ·avx2F32Product4x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Y0
-	VMOVUPS (DX)(CX*1), Y1
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y2
-	VMOVUPS (DX)(CX*1), Y3
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y4
-	VMOVUPS (DX)(CX*1), Y5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y6
-	VMOVUPS (DX)(CX*1), Y7
-step3:
-	MOVQ SI, BX
-	MOVQ R12, DX
-	VADDPS (DX), Y0, Y0
-	VADDPS (DX)(CX*1), Y1, Y1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y2, Y2
-	VADDPS (DX)(CX*1), Y3, Y3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y4, Y4
-	VADDPS (DX)(CX*1), Y5, Y5
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y6, Y6
-	VADDPS (DX)(CX*1), Y7, Y7
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
+	VADDPS (R8), Y0, Y0
+	VADDPS (R8)(DI*1), Y1, Y1
+	ADDQ SI, R8
+	VADDPS (R8), Y2, Y2
+	VADDPS (R8)(DI*1), Y3, Y3
+	ADDQ SI, R8
+	VADDPS (R8), Y4, Y4
+	VADDPS (R8)(DI*1), Y5, Y5
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y7
+	VMOVUPS (R8)(DI*1), Y8
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Y6
+	VFMADD231PS Y7, Y6, Y0
+	VFMADD231PS Y8, Y6, Y1
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y6
+	VFMADD231PS Y7, Y6, Y2
+	VFMADD231PS Y8, Y6, Y3
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y6
+	VFMADD231PS Y7, Y6, Y4
+	VFMADD231PS Y8, Y6, Y5
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
 	JLT skip5
 loop6:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y9
-	VMOVUPS (DX)(CX*1), Y10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Y8
-	VFMADD231PS Y9, Y8, Y0
-	VFMADD231PS Y10, Y8, Y1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y8
-	VFMADD231PS Y9, Y8, Y2
-	VFMADD231PS Y10, Y8, Y3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y8
-	VFMADD231PS Y9, Y8, Y4
-	VFMADD231PS Y10, Y8, Y5
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y8
-	VFMADD231PS Y9, Y8, Y6
-	VFMADD231PS Y10, Y8, Y7
-	ADDQ $12, BX
-	DECQ DI
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y7
+	VMOVUPS (R8)(DI*1), Y8
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Y6
+	VFMADD231PS Y7, Y6, Y0
+	VFMADD231PS Y8, Y6, Y1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y6
+	VFMADD231PS Y7, Y6, Y2
+	VFMADD231PS Y8, Y6, Y3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y6
+	VFMADD231PS Y7, Y6, Y4
+	VFMADD231PS Y8, Y6, Y5
+	ADDQ $12, DX
+	DECQ R9
 	JNZ loop6
 skip5:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
 	JLT skip7
 loop8:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Y8
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Y9
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Y10
+	VMOVUPS 64(R8), Y11
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Y7
+	VPERMPS Y7, Y10, Y6
+	VFMADD231PS Y8, Y6, Y0
+	VPERMPS Y7, Y11, Y6
+	VFMADD231PS Y9, Y6, Y1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y7
+	VPERMPS Y7, Y10, Y6
+	VFMADD231PS Y8, Y6, Y2
+	VPERMPS Y7, Y11, Y6
+	VFMADD231PS Y9, Y6, Y3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y7
+	VPERMPS Y7, Y10, Y6
+	VFMADD231PS Y8, Y6, Y4
+	VPERMPS Y7, Y11, Y6
+	VFMADD231PS Y9, Y6, Y5
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Y10
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Y11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Y12
-	VMOVUPS 64(DX), Y13
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPS (DX), Y9
+	VMOVUPS Y0, (R8)
+	VMOVUPS Y1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y2, (R8)
+	VMOVUPS Y3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y4, (R8)
+	VMOVUPS Y5, (R8)(DI*1)
+	JMP record1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx2F32Product4x2 sets dst to first + second + Σ x⊗y, for tiles of 4×2 vectors; see productOp.
+TEXT ·avx2F32Product4x2(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Y0
+	VMOVUPS (R8)(DI*1), Y1
+	ADDQ SI, R8
+	VMOVUPS (R8), Y2
+	VMOVUPS (R8)(DI*1), Y3
+	ADDQ SI, R8
+	VMOVUPS (R8), Y4
+	VMOVUPS (R8)(DI*1), Y5
+	ADDQ SI, R8
+	VMOVUPS (R8), Y6
+	VMOVUPS (R8)(DI*1), Y7
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Y0, Y0
+	VADDPS (R8)(DI*1), Y1, Y1
+	ADDQ SI, R8
+	VADDPS (R8), Y2, Y2
+	VADDPS (R8)(DI*1), Y3, Y3
+	ADDQ SI, R8
+	VADDPS (R8), Y4, Y4
+	VADDPS (R8)(DI*1), Y5, Y5
+	ADDQ SI, R8
+	VADDPS (R8), Y6, Y6
+	VADDPS (R8)(DI*1), Y7, Y7
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y9
+	VMOVUPS (R8)(DI*1), Y10
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y0
+	VFMADD231PS Y10, Y8, Y1
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y2
+	VFMADD231PS Y10, Y8, Y3
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y4
+	VFMADD231PS Y10, Y8, Y5
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y6
+	VFMADD231PS Y10, Y8, Y7
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y9
+	VMOVUPS (R8)(DI*1), Y10
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y0
+	VFMADD231PS Y10, Y8, Y1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y2
+	VFMADD231PS Y10, Y8, Y3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y4
+	VFMADD231PS Y10, Y8, Y5
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y8
+	VFMADD231PS Y9, Y8, Y6
+	VFMADD231PS Y10, Y8, Y7
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Y10
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Y11
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Y12
+	VMOVUPS 64(R8), Y13
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Y9
 	VPERMPS Y9, Y12, Y8
 	VFMADD231PS Y10, Y8, Y0
 	VPERMPS Y9, Y13, Y8
 	VFMADD231PS Y11, Y8, Y1
-	ADDQ R8, DX
-	VMOVUPS (DX), Y9
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y9
 	VPERMPS Y9, Y12, Y8
 	VFMADD231PS Y10, Y8, Y2
 	VPERMPS Y9, Y13, Y8
 	VFMADD231PS Y11, Y8, Y3
-	ADDQ R8, DX
-	VMOVUPS (DX), Y9
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y9
 	VPERMPS Y9, Y12, Y8
 	VFMADD231PS Y10, Y8, Y4
 	VPERMPS Y9, Y13, Y8
 	VFMADD231PS Y11, Y8, Y5
-	ADDQ R8, DX
-	VMOVUPS (DX), Y9
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y9
 	VPERMPS Y9, Y12, Y8
 	VFMADD231PS Y10, Y8, Y6
 	VPERMPS Y9, Y13, Y8
 	VFMADD231PS Y11, Y8, Y7
-	ADDQ $20, BX
-	DECQ DI
+	ADDQ $20, DX
+	DECQ R9
 	JNZ loop8
 skip7:
-	MOVQ R14, DX
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y4, (DX)
-	VMOVUPS Y5, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y6, (DX)
-	VMOVUPS Y7, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPS Y0, (R8)
+	VMOVUPS Y1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y2, (R8)
+	VMOVUPS Y3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y4, (R8)
+	VMOVUPS Y5, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y6, (R8)
+	VMOVUPS Y7, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx2F32Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
-TEXT ·avx2F32Product5x2(SB), NOSPLIT, $0-64
+// avx2F32Product5x2 sets dst to first + second + Σ x⊗y, for tiles of 5×2 vectors; see productOp.
+TEXT ·avx2F32Product5x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Y0
-	VMOVUPS (DX)(CX*1), Y1
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y2
-	VMOVUPS (DX)(CX*1), Y3
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y4
-	VMOVUPS (DX)(CX*1), Y5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y6
-	VMOVUPS (DX)(CX*1), Y7
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Y8
-	VMOVUPS (DX)(CX*1), Y9
-step3:
-	MOVQ SI, BX
-	MOVQ R12, DX
-	VADDPS (DX), Y0, Y0
-	VADDPS (DX)(CX*1), Y1, Y1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y2, Y2
-	VADDPS (DX)(CX*1), Y3, Y3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y4, Y4
-	VADDPS (DX)(CX*1), Y5, Y5
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y6, Y6
-	VADDPS (DX)(CX*1), Y7, Y7
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Y8, Y8
-	VADDPS (DX)(CX*1), Y9, Y9
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-loop6:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Y11
-	VMOVUPS (DX)(CX*1), Y12
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Y10
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Y0
+	VMOVUPS (R8)(DI*1), Y1
+	ADDQ SI, R8
+	VMOVUPS (R8), Y2
+	VMOVUPS (R8)(DI*1), Y3
+	ADDQ SI, R8
+	VMOVUPS (R8), Y4
+	VMOVUPS (R8)(DI*1), Y5
+	ADDQ SI, R8
+	VMOVUPS (R8), Y6
+	VMOVUPS (R8)(DI*1), Y7
+	ADDQ SI, R8
+	VMOVUPS (R8), Y8
+	VMOVUPS (R8)(DI*1), Y9
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Y0, Y0
+	VADDPS (R8)(DI*1), Y1, Y1
+	ADDQ SI, R8
+	VADDPS (R8), Y2, Y2
+	VADDPS (R8)(DI*1), Y3, Y3
+	ADDQ SI, R8
+	VADDPS (R8), Y4, Y4
+	VADDPS (R8)(DI*1), Y5, Y5
+	ADDQ SI, R8
+	VADDPS (R8), Y6, Y6
+	VADDPS (R8)(DI*1), Y7, Y7
+	ADDQ SI, R8
+	VADDPS (R8), Y8, Y8
+	VADDPS (R8)(DI*1), Y9, Y9
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y11
+	VMOVUPS (R8)(DI*1), Y12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Y10
 	VFMADD231PS Y11, Y10, Y0
 	VFMADD231PS Y12, Y10, Y1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y10
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y10
 	VFMADD231PS Y11, Y10, Y2
 	VFMADD231PS Y12, Y10, Y3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y10
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y10
 	VFMADD231PS Y11, Y10, Y4
 	VFMADD231PS Y12, Y10, Y5
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y10
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y10
 	VFMADD231PS Y11, Y10, Y6
 	VFMADD231PS Y12, Y10, Y7
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Y10
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Y10
 	VFMADD231PS Y11, Y10, Y8
 	VFMADD231PS Y12, Y10, Y9
-	ADDQ $12, BX
-	DECQ DI
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Y11
+	VMOVUPS (R8)(DI*1), Y12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Y10
+	VFMADD231PS Y11, Y10, Y0
+	VFMADD231PS Y12, Y10, Y1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y10
+	VFMADD231PS Y11, Y10, Y2
+	VFMADD231PS Y12, Y10, Y3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y10
+	VFMADD231PS Y11, Y10, Y4
+	VFMADD231PS Y12, Y10, Y5
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y10
+	VFMADD231PS Y11, Y10, Y6
+	VFMADD231PS Y12, Y10, Y7
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Y10
+	VFMADD231PS Y11, Y10, Y8
+	VFMADD231PS Y12, Y10, Y9
+	ADDQ $12, DX
+	DECQ R9
 	JNZ loop6
 skip5:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
 	JLT skip7
 loop8:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Y11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Y12
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Y12, Y10
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Y11
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Y12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y0
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y2
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y4
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y6
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y8
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Y11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS 64(DX), Y12
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Y12, Y10
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Y11
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS 64(R8), Y12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y1
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y3
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y5
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y7
-	ADDQ R8, DX
-	VPERMPS (DX), Y12, Y10
+	ADDQ R10, R8
+	VPERMPS (BX)(R8*1), Y12, Y10
 	VFMADD231PS Y11, Y10, Y9
-	ADDQ $20, BX
-	DECQ DI
+	ADDQ $20, DX
+	DECQ R9
 	JNZ loop8
 skip7:
-	MOVQ R14, DX
-	VMOVUPS Y0, (DX)
-	VMOVUPS Y1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y4, (DX)
-	VMOVUPS Y5, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y6, (DX)
-	VMOVUPS Y7, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Y8, (DX)
-	VMOVUPS Y9, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPS Y0, (R8)
+	VMOVUPS Y1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y2, (R8)
+	VMOVUPS Y3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y4, (R8)
+	VMOVUPS Y5, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y6, (R8)
+	VMOVUPS Y7, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Y8, (R8)
+	VMOVUPS Y9, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
@@ -2399,5 +2039,898 @@ skip5:
 	ADDQ $32, DX
 	DECQ R13
 	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2F32Letters scans level 1, and scales the increments for the other levels; see letterOp.
+TEXT ·avx2F32Letters(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ letterOp_first(AX), BX
+	MOVQ letterOp_partial(AX), CX
+	MOVQ letterOp_vectors(AX), DX
+	MOVQ letterOp_scales(AX), R13
+	VMOVUPS letterOp_mask(AX), Y3
+	VMOVUPS letterOp_clock(AX), Y4
+loop1:
+	MOVQ from+24(FP), R11
+	ADDQ BX, R11
+	VMOVUPS (R11), Y0
+	MOVQ z+8(FP), SI
+	ADDQ BX, SI
+	MOVQ record+16(FP), DI
+	ADDQ BX, DI
+	MOVQ older+32(FP), R8
+	ADDQ BX, R8
+	MOVQ rows+40(FP), R9
+	MOVQ steps+48(FP), R10
+loop2:
+	VMOVUPS (SI), Y1
+	VANDPS Y3, Y1, Y1
+	VORPS Y4, Y1, Y1
+	MOVQ DI, R11
+	ADDQ letterOp_reach(AX), R11
+	MOVQ letterOp_height(AX), R12
+loop3:
+	VBROADCASTSS (R13)(R12*1), Y15
+	VMULPS Y15, Y1, Y2
+	VMOVUPS Y2, (R11)
+	VADDPS Y0, Y2, Y2
+	VMOVUPS Y2, (R11)(CX*1)
+	ADDQ letterOp_down(AX), R11
+	SUBQ $4, R12
+	JNZ loop3
+	VMOVUPS Y1, (DI)
+	VADDPS Y1, Y0, Y0
+	VMOVUPS Y0, (DI)(CX*1)
+	CMPQ R9, $1
+	JLT skip4
+	VADDPS (R8)(CX*1), Y0, Y2
+	VMOVUPS Y2, (R9)(BX*1)
+	ADDQ letterOp_next(AX), R8
+	ADDQ letterOp_rowNext(AX), R9
+skip4:
+	ADDQ letterOp_zNext(AX), SI
+	ADDQ letterOp_next(AX), DI
+	DECQ R10
+	JNZ loop2
+	// only the first vector has the clock
+	VMOVUPS letterOp_ones(AX), Y3
+	VXORPS Y4, Y4, Y4
+	ADDQ $32, BX
+	DECQ DX
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2F32Panel4x1 takes tiles of 4×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx2F32Panel4x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (SI)(R8*1), Y1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS (R12)(R8*1), Y2
+	ADDQ R8, R12
+	VMOVUPS (R12)(R8*1), Y3
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPS Y0, Y4
+	VMOVAPS Y1, Y5
+	VMOVAPS Y2, Y6
+	VMOVAPS Y3, Y7
+	VMOVUPS (R14)(R10*1), Y8
+	VBROADCASTSS (R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y4
+	VBROADCASTSS 4(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y5
+	VBROADCASTSS 8(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y6
+	VBROADCASTSS 12(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y7
+	VMOVUPS Y4, (R14)(R11*1)
+	VMOVUPS Y5, 32(R14)(R11*1)
+	VMOVUPS Y6, 64(R14)(R11*1)
+	VMOVUPS Y7, 96(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPS Y4, Y0
+	VMOVAPS Y5, Y1
+	VMOVAPS Y6, Y2
+	VMOVAPS Y7, Y3
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPS (CX)(R10*1), Y8
+	VBROADCASTSS (CX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y0
+	VBROADCASTSS 4(CX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y1
+	VBROADCASTSS 8(CX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y2
+	VBROADCASTSS 12(CX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y3
+	VMOVUPS Y0, (CX)(R11*1)
+	VMOVUPS Y1, 32(CX)(R11*1)
+	VMOVUPS Y2, 64(CX)(R11*1)
+	VMOVUPS Y3, 96(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip12
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip12:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip13
+	JMP step10
+skip13:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip15
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop16:
+	VMOVAPS Y0, Y4
+	VMOVAPS Y1, Y5
+	VMOVAPS Y2, Y6
+	VMOVAPS Y3, Y7
+	CMPQ R13, $1
+	JLT skip18
+	VMOVUPS (R14)(R10*1), Y8
+	VBROADCASTSS (R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y4
+	VBROADCASTSS 32(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y5
+	VBROADCASTSS 64(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y6
+	VBROADCASTSS 96(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y7
+	JMP done17
+skip18:
+	VMOVUPS (R14)(R10*1), Y8
+	VBROADCASTSS (R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y4
+	VBROADCASTSS 4(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y5
+	VBROADCASTSS 8(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y6
+	VBROADCASTSS 12(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y7
+done17:
+	VMOVUPS Y4, (R14)(R11*1)
+	VMOVUPS Y5, 32(R14)(R11*1)
+	VMOVUPS Y6, 64(R14)(R11*1)
+	VMOVUPS Y7, 96(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop16
+	VMOVAPS Y4, Y0
+	VMOVAPS Y5, Y1
+	VMOVAPS Y6, Y2
+	VMOVAPS Y7, Y3
+	JMP done14
+skip15:
+	VMOVUPS (DX)(R10*1), Y8
+	VBROADCASTSS (DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y0
+	VBROADCASTSS 4(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y1
+	VBROADCASTSS 8(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y2
+	VBROADCASTSS 12(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y3
+done14:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPS (DX)(R10*1), Y8
+	VBROADCASTSS (DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y0
+	VBROADCASTSS 32(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y1
+	VBROADCASTSS 64(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y2
+	VBROADCASTSS 96(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y8, Y3
+join9:
+	CMPQ SI, $1
+	JLT skip19
+	// the window is both parts' sums, and a term for each cut
+	VADDPS (CX)(R11*1), Y0, Y4
+	VADDPS 32(CX)(R11*1), Y1, Y5
+	VADDPS 64(CX)(R11*1), Y2, Y6
+	VADDPS 96(CX)(R11*1), Y3, Y7
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPS (DX)(R13*1), Y8
+	VBROADCASTSS (CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y4
+	VBROADCASTSS 4(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y5
+	VBROADCASTSS 8(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y6
+	VBROADCASTSS 12(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y7
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip20
+loop21:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPS (DX)(R13*1), Y8
+	VBROADCASTSS (CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y4
+	VBROADCASTSS 32(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y5
+	VBROADCASTSS 64(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y6
+	VBROADCASTSS 96(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y8, Y7
+	SUBQ $8, R14
+	JNZ loop21
+skip20:
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Y6, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Y7, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip19:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip22
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Y2, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Y3, (R12)(R8*1)
+skip22:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip23
+	JMP tile1
+skip23:
+	VZEROUPPER
+	RET
+
+// avx2F32Panel5x1 takes tiles of 5×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx2F32Panel5x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (SI)(R8*1), Y1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS (R12)(R8*1), Y2
+	ADDQ R8, R12
+	VMOVUPS (R12)(R8*1), Y3
+	ADDQ R8, R12
+	VMOVUPS (R12)(R8*1), Y4
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPS Y0, Y5
+	VMOVAPS Y1, Y6
+	VMOVAPS Y2, Y7
+	VMOVAPS Y3, Y8
+	VMOVAPS Y4, Y9
+	VMOVUPS (R14)(R10*1), Y10
+	VBROADCASTSS (R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y5
+	VBROADCASTSS 4(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y6
+	VBROADCASTSS 8(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y7
+	VBROADCASTSS 12(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y8
+	VBROADCASTSS 16(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y9
+	VMOVUPS Y5, (R14)(R11*1)
+	VMOVUPS Y6, 32(R14)(R11*1)
+	VMOVUPS Y7, 64(R14)(R11*1)
+	VMOVUPS Y8, 96(R14)(R11*1)
+	VMOVUPS Y9, 128(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPS Y5, Y0
+	VMOVAPS Y6, Y1
+	VMOVAPS Y7, Y2
+	VMOVAPS Y8, Y3
+	VMOVAPS Y9, Y4
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPS (CX)(R10*1), Y10
+	VBROADCASTSS (CX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y0
+	VBROADCASTSS 4(CX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y1
+	VBROADCASTSS 8(CX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y2
+	VBROADCASTSS 12(CX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y3
+	VBROADCASTSS 16(CX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y4
+	VMOVUPS Y0, (CX)(R11*1)
+	VMOVUPS Y1, 32(CX)(R11*1)
+	VMOVUPS Y2, 64(CX)(R11*1)
+	VMOVUPS Y3, 96(CX)(R11*1)
+	VMOVUPS Y4, 128(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip12
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip12:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip13
+	JMP step10
+skip13:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip15
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop16:
+	VMOVAPS Y0, Y5
+	VMOVAPS Y1, Y6
+	VMOVAPS Y2, Y7
+	VMOVAPS Y3, Y8
+	VMOVAPS Y4, Y9
+	CMPQ R13, $1
+	JLT skip18
+	VMOVUPS (R14)(R10*1), Y10
+	VBROADCASTSS (R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y5
+	VBROADCASTSS 32(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y6
+	VBROADCASTSS 64(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y7
+	VBROADCASTSS 96(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y8
+	VBROADCASTSS 128(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y9
+	JMP done17
+skip18:
+	VMOVUPS (R14)(R10*1), Y10
+	VBROADCASTSS (R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y5
+	VBROADCASTSS 4(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y6
+	VBROADCASTSS 8(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y7
+	VBROADCASTSS 12(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y8
+	VBROADCASTSS 16(R14)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y9
+done17:
+	VMOVUPS Y5, (R14)(R11*1)
+	VMOVUPS Y6, 32(R14)(R11*1)
+	VMOVUPS Y7, 64(R14)(R11*1)
+	VMOVUPS Y8, 96(R14)(R11*1)
+	VMOVUPS Y9, 128(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop16
+	VMOVAPS Y5, Y0
+	VMOVAPS Y6, Y1
+	VMOVAPS Y7, Y2
+	VMOVAPS Y8, Y3
+	VMOVAPS Y9, Y4
+	JMP done14
+skip15:
+	VMOVUPS (DX)(R10*1), Y10
+	VBROADCASTSS (DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y0
+	VBROADCASTSS 4(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y1
+	VBROADCASTSS 8(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y2
+	VBROADCASTSS 12(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y3
+	VBROADCASTSS 16(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y4
+done14:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPS (DX)(R10*1), Y10
+	VBROADCASTSS (DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y0
+	VBROADCASTSS 32(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y1
+	VBROADCASTSS 64(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y2
+	VBROADCASTSS 96(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y3
+	VBROADCASTSS 128(DX)(R9*1), Y15
+	VFMADD231PS Y15, Y10, Y4
+join9:
+	CMPQ SI, $1
+	JLT skip19
+	// the window is both parts' sums, and a term for each cut
+	VADDPS (CX)(R11*1), Y0, Y5
+	VADDPS 32(CX)(R11*1), Y1, Y6
+	VADDPS 64(CX)(R11*1), Y2, Y7
+	VADDPS 96(CX)(R11*1), Y3, Y8
+	VADDPS 128(CX)(R11*1), Y4, Y9
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPS (DX)(R13*1), Y10
+	VBROADCASTSS (CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y5
+	VBROADCASTSS 4(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y6
+	VBROADCASTSS 8(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y7
+	VBROADCASTSS 12(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y8
+	VBROADCASTSS 16(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y9
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip20
+loop21:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPS (DX)(R13*1), Y10
+	VBROADCASTSS (CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y5
+	VBROADCASTSS 32(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y6
+	VBROADCASTSS 64(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y7
+	VBROADCASTSS 96(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y8
+	VBROADCASTSS 128(CX)(R12*1), Y15
+	VFMADD231PS Y15, Y10, Y9
+	SUBQ $8, R14
+	JNZ loop21
+skip20:
+	VMOVUPS Y5, (SI)
+	VMOVUPS Y6, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Y7, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Y8, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Y9, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip19:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip22
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Y2, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Y3, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Y4, (R12)(R8*1)
+skip22:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip23
+	JMP tile1
+skip23:
+	VZEROUPPER
+	RET
+
+// avx2F32Panel3x2 takes tiles of 3×2 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx2F32Panel3x2(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS (SI)(R8*1), Y2
+	VMOVUPS 32(SI)(R8*1), Y3
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS (R12)(R8*1), Y4
+	VMOVUPS 32(R12)(R8*1), Y5
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPS Y0, Y6
+	VMOVAPS Y1, Y7
+	VMOVAPS Y2, Y8
+	VMOVAPS Y3, Y9
+	VMOVAPS Y4, Y10
+	VMOVAPS Y5, Y11
+	VMOVUPS (R14)(R10*1), Y12
+	VMOVUPS 32(R14)(R10*1), Y13
+	VBROADCASTSS (R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y6
+	VFMADD231PS Y14, Y13, Y7
+	VBROADCASTSS 4(R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y8
+	VFMADD231PS Y14, Y13, Y9
+	VBROADCASTSS 8(R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y10
+	VFMADD231PS Y14, Y13, Y11
+	VMOVUPS Y6, (R14)(R11*1)
+	VMOVUPS Y7, 32(R14)(R11*1)
+	VMOVUPS Y8, 64(R14)(R11*1)
+	VMOVUPS Y9, 96(R14)(R11*1)
+	VMOVUPS Y10, 128(R14)(R11*1)
+	VMOVUPS Y11, 160(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPS Y6, Y0
+	VMOVAPS Y7, Y1
+	VMOVAPS Y8, Y2
+	VMOVAPS Y9, Y3
+	VMOVAPS Y10, Y4
+	VMOVAPS Y11, Y5
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPS (CX)(R10*1), Y12
+	VMOVUPS 32(CX)(R10*1), Y13
+	VBROADCASTSS (CX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y0
+	VFMADD231PS Y14, Y13, Y1
+	VBROADCASTSS 4(CX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y2
+	VFMADD231PS Y14, Y13, Y3
+	VBROADCASTSS 8(CX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y4
+	VFMADD231PS Y14, Y13, Y5
+	VMOVUPS Y0, (CX)(R11*1)
+	VMOVUPS Y1, 32(CX)(R11*1)
+	VMOVUPS Y2, 64(CX)(R11*1)
+	VMOVUPS Y3, 96(CX)(R11*1)
+	VMOVUPS Y4, 128(CX)(R11*1)
+	VMOVUPS Y5, 160(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip12
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip12:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip13
+	JMP step10
+skip13:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip15
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop16:
+	VMOVAPS Y0, Y6
+	VMOVAPS Y1, Y7
+	VMOVAPS Y2, Y8
+	VMOVAPS Y3, Y9
+	VMOVAPS Y4, Y10
+	VMOVAPS Y5, Y11
+	CMPQ R13, $1
+	JLT skip18
+	VMOVUPS (R14)(R10*1), Y12
+	VMOVUPS 32(R14)(R10*1), Y13
+	VBROADCASTSS (R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y6
+	VFMADD231PS Y14, Y13, Y7
+	VBROADCASTSS 64(R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y8
+	VFMADD231PS Y14, Y13, Y9
+	VBROADCASTSS 128(R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y10
+	VFMADD231PS Y14, Y13, Y11
+	JMP done17
+skip18:
+	VMOVUPS (R14)(R10*1), Y12
+	VMOVUPS 32(R14)(R10*1), Y13
+	VBROADCASTSS (R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y6
+	VFMADD231PS Y14, Y13, Y7
+	VBROADCASTSS 4(R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y8
+	VFMADD231PS Y14, Y13, Y9
+	VBROADCASTSS 8(R14)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y10
+	VFMADD231PS Y14, Y13, Y11
+done17:
+	VMOVUPS Y6, (R14)(R11*1)
+	VMOVUPS Y7, 32(R14)(R11*1)
+	VMOVUPS Y8, 64(R14)(R11*1)
+	VMOVUPS Y9, 96(R14)(R11*1)
+	VMOVUPS Y10, 128(R14)(R11*1)
+	VMOVUPS Y11, 160(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop16
+	VMOVAPS Y6, Y0
+	VMOVAPS Y7, Y1
+	VMOVAPS Y8, Y2
+	VMOVAPS Y9, Y3
+	VMOVAPS Y10, Y4
+	VMOVAPS Y11, Y5
+	JMP done14
+skip15:
+	VMOVUPS (DX)(R10*1), Y12
+	VMOVUPS 32(DX)(R10*1), Y13
+	VBROADCASTSS (DX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y0
+	VFMADD231PS Y14, Y13, Y1
+	VBROADCASTSS 4(DX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y2
+	VFMADD231PS Y14, Y13, Y3
+	VBROADCASTSS 8(DX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y4
+	VFMADD231PS Y14, Y13, Y5
+done14:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPS (DX)(R10*1), Y12
+	VMOVUPS 32(DX)(R10*1), Y13
+	VBROADCASTSS (DX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y0
+	VFMADD231PS Y14, Y13, Y1
+	VBROADCASTSS 64(DX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y2
+	VFMADD231PS Y14, Y13, Y3
+	VBROADCASTSS 128(DX)(R9*1), Y14
+	VFMADD231PS Y14, Y12, Y4
+	VFMADD231PS Y14, Y13, Y5
+join9:
+	CMPQ SI, $1
+	JLT skip19
+	// the window is both parts' sums, and a term for each cut
+	VADDPS (CX)(R11*1), Y0, Y6
+	VADDPS 32(CX)(R11*1), Y1, Y7
+	VADDPS 64(CX)(R11*1), Y2, Y8
+	VADDPS 96(CX)(R11*1), Y3, Y9
+	VADDPS 128(CX)(R11*1), Y4, Y10
+	VADDPS 160(CX)(R11*1), Y5, Y11
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPS (DX)(R13*1), Y12
+	VMOVUPS 32(DX)(R13*1), Y13
+	VBROADCASTSS (CX)(R12*1), Y14
+	VFMADD231PS Y14, Y12, Y6
+	VFMADD231PS Y14, Y13, Y7
+	VBROADCASTSS 4(CX)(R12*1), Y14
+	VFMADD231PS Y14, Y12, Y8
+	VFMADD231PS Y14, Y13, Y9
+	VBROADCASTSS 8(CX)(R12*1), Y14
+	VFMADD231PS Y14, Y12, Y10
+	VFMADD231PS Y14, Y13, Y11
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip20
+loop21:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPS (DX)(R13*1), Y12
+	VMOVUPS 32(DX)(R13*1), Y13
+	VBROADCASTSS (CX)(R12*1), Y14
+	VFMADD231PS Y14, Y12, Y6
+	VFMADD231PS Y14, Y13, Y7
+	VBROADCASTSS 64(CX)(R12*1), Y14
+	VFMADD231PS Y14, Y12, Y8
+	VFMADD231PS Y14, Y13, Y9
+	VBROADCASTSS 128(CX)(R12*1), Y14
+	VFMADD231PS Y14, Y12, Y10
+	VFMADD231PS Y14, Y13, Y11
+	SUBQ $8, R14
+	JNZ loop21
+skip20:
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, (SI)(R8*1)
+	VMOVUPS Y9, 32(SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Y10, (R12)(R8*1)
+	VMOVUPS Y11, 32(R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip19:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip22
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, (SI)(R8*1)
+	VMOVUPS Y3, 32(SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Y4, (R12)(R8*1)
+	VMOVUPS Y5, 32(R12)(R8*1)
+skip22:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip23
+	JMP tile1
+skip23:
 	VZEROUPPER
 	RET

@@ -44,8 +44,7 @@ var avx512Set = kernelSet[float64]{
 	gaussians:     avx512Gaussians,
 	sweep:         avx512Sweep,
 	scanBroadcast: [][2]scanFunc[float64]{{avx512ScanBroadcast1x1, avx512ScanBroadcast1x2}, {avx512ScanBroadcast2x1, avx512ScanBroadcast2x2}, {avx512ScanBroadcast3x1, avx512ScanBroadcast3x2}, {avx512ScanBroadcast4x1, avx512ScanBroadcast4x2}, {avx512ScanBroadcast5x1, avx512ScanBroadcast5x2}},
-	scanPermuted:  [][2]scanFunc[float64]{{avx512ScanPermuted1x1, avx512ScanPermuted1x2}, {avx512ScanPermuted2x1, avx512ScanPermuted2x2}, {avx512ScanPermuted3x1, avx512ScanPermuted3x2}, {avx512ScanPermuted4x1, avx512ScanPermuted4x2}, {avx512ScanPermuted5x1, avx512ScanPermuted5x2}},
-	runningRows:   5,
+	scanPermuted:  [][2]scanFunc[float64]{{avx512ScanPermuted1x1, avx512ScanPermuted1x2}},
 	product:       [][2]productFunc[float64]{{avx512Product1x1, avx512Product1x2}, {avx512Product2x1, avx512Product2x2}, {avx512Product3x1, avx512Product3x2}, {avx512Product4x1, avx512Product4x2}, {avx512Product5x1, avx512Product5x2}},
 	crowns: map[shape]crownFunc[float64]{
 		{2, 2}:  avx512CrownD2,
@@ -57,6 +56,13 @@ var avx512Set = kernelSet[float64]{
 		{8, 2}:  avx512CrownD8,
 		{9, 2}:  avx512CrownD9,
 		{10, 2}: avx512CrownD10,
+	},
+	letters: avx512Letters,
+	panels: []panelCode[float64]{
+		{5, 1, true, avx512Panel5x1},
+		{6, 1, true, avx512Panel6x1},
+		{7, 1, true, avx512Panel7x1},
+		{8, 1, true, avx512Panel8x1},
 	},
 	lanes: map[shape]laneCode[float64]{
 		{2, 2}: {avx512LanesRightD2N2, avx512LanesLeftD2N2, avx512MulRowsD2N2},
@@ -161,7 +167,7 @@ var avx512Picks = [...][8]int64{
 //go:noescape
 func avx512AddScaled(dst []float64, x []float64, y []float64, a float64)
 
-// avx512Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx512Place writes one vector of dst for each step: a permutation of src.
 //
 //go:noescape
 func avx512Place(dst *float64, src *float64, p *placement, steps int, dstNext int, srcNext int)
@@ -531,95 +537,55 @@ func avx512ScanPermuted1x2(op *scanOp, x *float64, y *float64, out *float64, kee
 //go:noescape
 func avx512ScanPermuted1x1(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
 
-// avx512ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
+// avx512Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted2x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product1x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512ScanPermuted2x1 sums x⊗y over the steps, for tiles of 2×1 vectors and a permuted x; see scanOp.
+// avx512Product1x1 sets dst to first + second + Σ x⊗y, for tiles of 1×1 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted2x1(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product1x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
+// avx512Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted3x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product2x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512ScanPermuted3x1 sums x⊗y over the steps, for tiles of 3×1 vectors and a permuted x; see scanOp.
+// avx512Product2x1 sets dst to first + second + Σ x⊗y, for tiles of 2×1 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted3x1(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product2x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512ScanPermuted4x2 sums x⊗y over the steps, for tiles of 4×2 vectors and a permuted x; see scanOp.
+// avx512Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted4x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product3x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512ScanPermuted4x1 sums x⊗y over the steps, for tiles of 4×1 vectors and a permuted x; see scanOp.
+// avx512Product3x1 sets dst to first + second + Σ x⊗y, for tiles of 3×1 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted4x1(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product3x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512ScanPermuted5x2 sums x⊗y over the steps, for tiles of 5×2 vectors and a permuted x; see scanOp.
+// avx512Product4x2 sets dst to first + second + Σ x⊗y, for tiles of 4×2 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted5x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product4x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512ScanPermuted5x1 sums x⊗y over the steps, for tiles of 5×1 vectors and a permuted x; see scanOp.
+// avx512Product4x1 sets dst to first + second + Σ x⊗y, for tiles of 4×1 vectors; see productOp.
 //
 //go:noescape
-func avx512ScanPermuted5x1(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func avx512Product4x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
+// avx512Product5x2 sets dst to first + second + Σ x⊗y, for tiles of 5×2 vectors; see productOp.
 //
 //go:noescape
-func avx512Product1x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func avx512Product5x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// avx512Product1x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×1 vectors; see productOp.
+// avx512Product5x1 sets dst to first + second + Σ x⊗y, for tiles of 5×1 vectors; see productOp.
 //
 //go:noescape
-func avx512Product1x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-//
-//go:noescape
-func avx512Product2x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product2x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×1 vectors; see productOp.
-//
-//go:noescape
-func avx512Product2x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-//
-//go:noescape
-func avx512Product3x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product3x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×1 vectors; see productOp.
-//
-//go:noescape
-func avx512Product3x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
-//
-//go:noescape
-func avx512Product4x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product4x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×1 vectors; see productOp.
-//
-//go:noescape
-func avx512Product4x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
-//
-//go:noescape
-func avx512Product5x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// avx512Product5x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×1 vectors; see productOp.
-//
-//go:noescape
-func avx512Product5x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func avx512Product5x1(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
 // avx512CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //
@@ -665,6 +631,31 @@ func avx512CrownD9(op *crownOp, z *float64, y *float64, from *float64, to *float
 //
 //go:noescape
 func avx512CrownD10(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// avx512Letters scans level 1, and scales the increments for the other levels; see letterOp.
+//
+//go:noescape
+func avx512Letters(op *letterOp, z *float64, record *float64, from *float64, older *float64, rows *float64, steps int)
+
+// avx512Panel5x1 takes tiles of 5×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx512Panel5x1(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
+
+// avx512Panel6x1 takes tiles of 6×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx512Panel6x1(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
+
+// avx512Panel7x1 takes tiles of 7×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx512Panel7x1(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
+
+// avx512Panel8x1 takes tiles of 8×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx512Panel8x1(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
 
 // avx512LanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //

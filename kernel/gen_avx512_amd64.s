@@ -64,7 +64,7 @@ skip5:
 	VZEROUPPER
 	RET
 
-// avx512Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx512Place writes one vector of dst for each step: a permutation of src.
 TEXT ·avx512Place(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), BX
@@ -74,14 +74,10 @@ TEXT ·avx512Place(SB), NOSPLIT, $0-48
 	MOVQ srcNext+40(FP), SI
 	SHLQ $3, SI
 	VMOVUPD placement_index(CX), Z0
-	VMOVUPD placement_mask(CX), Z1
-	VMOVUPD placement_clock(CX), Z2
 	MOVQ steps+24(FP), DI
 loop1:
-	VPERMPD (BX), Z0, Z3
-	VANDPD Z1, Z3, Z3
-	VORPD Z2, Z3, Z3
-	VMOVUPD Z3, (AX)
+	VPERMPD (BX), Z0, Z1
+	VMOVUPD Z1, (AX)
 	ADDQ DX, AX
 	ADDQ SI, BX
 	DECQ DI

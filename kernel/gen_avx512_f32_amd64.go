@@ -30,9 +30,8 @@ var avx512F32Set = kernelSet[float32]{
 	mulVec:        avx512F32MulVec,
 	addOuter:      avx512F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx512F32ScanBroadcast1x1, avx512F32ScanBroadcast1x2}, {avx512F32ScanBroadcast2x1, avx512F32ScanBroadcast2x2}, {avx512F32ScanBroadcast3x1, avx512F32ScanBroadcast3x2}, {avx512F32ScanBroadcast4x1, avx512F32ScanBroadcast4x2}, {avx512F32ScanBroadcast5x1, avx512F32ScanBroadcast5x2}},
-	scanPermuted:  [][2]scanFunc[float32]{{avx512F32ScanPermuted1x1, avx512F32ScanPermuted1x2}, {avx512F32ScanPermuted2x1, avx512F32ScanPermuted2x2}, {avx512F32ScanPermuted3x1, avx512F32ScanPermuted3x2}, {avx512F32ScanPermuted4x1, avx512F32ScanPermuted4x2}, {avx512F32ScanPermuted5x1, avx512F32ScanPermuted5x2}},
-	runningRows:   5,
-	product:       [][2]productFunc[float32]{{avx512F32Product1x1, avx512F32Product1x2}, {avx512F32Product2x1, avx512F32Product2x2}, {avx512F32Product3x1, avx512F32Product3x2}, {avx512F32Product4x1, avx512F32Product4x2}, {avx512F32Product5x1, avx512F32Product5x2}},
+	scanPermuted:  [][2]scanFunc[float32]{{avx512F32ScanPermuted1x1, avx512F32ScanPermuted1x2}},
+	product:       [][2]productFunc[float32]{{avx512F32Product1x2, avx512F32Product1x2}, {avx512F32Product2x2, avx512F32Product2x2}, {avx512F32Product3x2, avx512F32Product3x2}, {avx512F32Product4x2, avx512F32Product4x2}, {avx512F32Product5x2, avx512F32Product5x2}},
 	crowns: map[shape]crownFunc[float32]{
 		{2, 2}:  avx512F32CrownD2,
 		{3, 2}:  avx512F32CrownD3,
@@ -43,6 +42,11 @@ var avx512F32Set = kernelSet[float32]{
 		{8, 2}:  avx512F32CrownD8,
 		{9, 2}:  avx512F32CrownD9,
 		{10, 2}: avx512F32CrownD10,
+	},
+	letters: avx512F32Letters,
+	panels: []panelCode[float32]{
+		{5, 1, true, avx512F32Panel5x1},
+		{8, 1, true, avx512F32Panel8x1},
 	},
 	lanes: map[shape]laneCode[float32]{
 		{2, 2}: {avx512F32LanesRightD2N2, avx512F32LanesLeftD2N2, avx512F32MulRowsD2N2},
@@ -63,7 +67,7 @@ var avx512F32Set = kernelSet[float32]{
 //go:noescape
 func avx512F32AddScaled(dst []float32, x []float32, y []float32, a float32)
 
-// avx512F32Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx512F32Place writes one vector of dst for each step: a permutation of src.
 //
 //go:noescape
 func avx512F32Place(dst *float32, src *float32, p *placement, steps int, dstNext int, srcNext int)
@@ -273,95 +277,30 @@ func avx512F32ScanPermuted1x2(op *scanOp, x *float32, y *float32, out *float32, 
 //go:noescape
 func avx512F32ScanPermuted1x1(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
 
-// avx512F32ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
+// avx512F32Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
 //
 //go:noescape
-func avx512F32ScanPermuted2x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func avx512F32Product1x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx512F32ScanPermuted2x1 sums x⊗y over the steps, for tiles of 2×1 vectors and a permuted x; see scanOp.
+// avx512F32Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
 //
 //go:noescape
-func avx512F32ScanPermuted2x1(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func avx512F32Product2x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx512F32ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
+// avx512F32Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
 //
 //go:noescape
-func avx512F32ScanPermuted3x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func avx512F32Product3x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx512F32ScanPermuted3x1 sums x⊗y over the steps, for tiles of 3×1 vectors and a permuted x; see scanOp.
+// avx512F32Product4x2 sets dst to first + second + Σ x⊗y, for tiles of 4×2 vectors; see productOp.
 //
 //go:noescape
-func avx512F32ScanPermuted3x1(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func avx512F32Product4x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// avx512F32ScanPermuted4x2 sums x⊗y over the steps, for tiles of 4×2 vectors and a permuted x; see scanOp.
+// avx512F32Product5x2 sets dst to first + second + Σ x⊗y, for tiles of 5×2 vectors; see productOp.
 //
 //go:noescape
-func avx512F32ScanPermuted4x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
-
-// avx512F32ScanPermuted4x1 sums x⊗y over the steps, for tiles of 4×1 vectors and a permuted x; see scanOp.
-//
-//go:noescape
-func avx512F32ScanPermuted4x1(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
-
-// avx512F32ScanPermuted5x2 sums x⊗y over the steps, for tiles of 5×2 vectors and a permuted x; see scanOp.
-//
-//go:noescape
-func avx512F32ScanPermuted5x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
-
-// avx512F32ScanPermuted5x1 sums x⊗y over the steps, for tiles of 5×1 vectors and a permuted x; see scanOp.
-//
-//go:noescape
-func avx512F32ScanPermuted5x1(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
-
-// avx512F32Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product1x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product1x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×1 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product1x1(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product2x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product2x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×1 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product2x1(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product3x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product3x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×1 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product3x1(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product4x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product4x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×1 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product4x1(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product5x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// avx512F32Product5x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×1 vectors; see productOp.
-//
-//go:noescape
-func avx512F32Product5x1(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
+func avx512F32Product5x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
 // avx512F32CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //
@@ -407,6 +346,21 @@ func avx512F32CrownD9(op *crownOp, z *float32, y *float32, from *float32, to *fl
 //
 //go:noescape
 func avx512F32CrownD10(op *crownOp, z *float32, y *float32, from *float32, to *float32, steps int)
+
+// avx512F32Letters scans level 1, and scales the increments for the other levels; see letterOp.
+//
+//go:noescape
+func avx512F32Letters(op *letterOp, z *float32, record *float32, from *float32, older *float32, rows *float32, steps int)
+
+// avx512F32Panel5x1 takes tiles of 5×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx512F32Panel5x1(op *panelOp, table *uint32, older *float32, newer *float32, core *float32, rows *float32, whole *float32, back int, forth int)
+
+// avx512F32Panel8x1 takes tiles of 8×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func avx512F32Panel8x1(op *panelOp, table *uint32, older *float32, newer *float32, core *float32, rows *float32, whole *float32, back int, forth int)
 
 // avx512F32LanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //

@@ -64,7 +64,7 @@ skip5:
 	VZEROUPPER
 	RET
 
-// avx512F32Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// avx512F32Place writes one vector of dst for each step: a permutation of src.
 TEXT ·avx512F32Place(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), BX
@@ -74,14 +74,10 @@ TEXT ·avx512F32Place(SB), NOSPLIT, $0-48
 	MOVQ srcNext+40(FP), SI
 	SHLQ $2, SI
 	VMOVUPS placement_index(CX), Z0
-	VMOVUPS placement_mask(CX), Z1
-	VMOVUPS placement_clock(CX), Z2
 	MOVQ steps+24(FP), DI
 loop1:
-	VPERMPS (BX), Z0, Z3
-	VANDPS Z1, Z3, Z3
-	VORPS Z2, Z3, Z3
-	VMOVUPS Z3, (AX)
+	VPERMPS (BX), Z0, Z1
+	VMOVUPS Z1, (AX)
 	ADDQ DX, AX
 	ADDQ SI, BX
 	DECQ DI

@@ -1679,2820 +1679,700 @@ skip12:
 	VZEROUPPER
 	RET
 
-// avx512F32ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted2x2(SB), NOSPLIT, $0-64
+// avx512F32Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
+TEXT ·avx512F32Product1x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z9
-	VMOVUPS 64(SI), Z10
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	CMPQ R11, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Z0
+	VMOVUPS (R8)(DI*1), Z1
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Z0, Z0
+	VADDPS (R8)(DI*1), Z1, Z1
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
 	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	VMOVUPS (R9), Z4
-	VMOVUPS (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z0
-	VPERMPS Z6, Z10, Z11
-	VFMADD231PS Z5, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z2
-	VPERMPS Z6, Z10, Z11
-	VFMADD231PS Z5, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z3
+	VMOVUPS (R8)(DI*1), Z4
+	MOVL (DX), R8
+	VBROADCASTSS (BX)(R8*1), Z2
+	VFMADD231PS Z3, Z2, Z0
+	VFMADD231PS Z4, Z2, Z1
+	ADDQ $12, DX
+	DECQ R9
 	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
 	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z3
+	VMOVUPS (R8)(DI*1), Z4
+	MOVL (DX), R8
+	VMOVUPS (BX)(R8*1), Z2
+	VFMADD231PS Z3, Z2, Z0
+	VFMADD231PS Z4, Z2, Z1
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
 	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
 loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z8
-	VMOVUPS (R9), Z4
-	VMOVUPS (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VMULPS (SI), Z8, Z6
-	VPERMPS Z6, Z9, Z11
-	VMOVAPS Z0, Z7
-	VFMADD231PS Z4, Z11, Z7
-	VMOVUPS Z7, (R11)
-	VPERMPS Z6, Z10, Z11
-	VMOVAPS Z1, Z7
-	VFMADD231PS Z5, Z11, Z7
-	VMOVUPS Z7, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z8, Z6
-	VPERMPS Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z2, Z7
-	VFMADD231PS Z4, Z11, Z7
-	VMOVUPS Z7, (R11)
-	VPERMPS Z6, Z10, Z11
-	VMOVAPS Z3, Z7
-	VFMADD231PS Z5, Z11, Z7
-	VMOVUPS Z7, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z4
-	VMOVUPS (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z0
-	VPERMPS Z6, Z10, Z11
-	VFMADD231PS Z5, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z2
-	VPERMPS Z6, Z10, Z11
-	VFMADD231PS Z5, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Z4
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Z5
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Z6
+	VMOVUPS 64(R8), Z7
+	MOVL (DX), R8
+	VMOVUPS (BX)(R8*1), Z3
+	VPERMPS Z3, Z6, Z2
+	VFMADD231PS Z4, Z2, Z0
+	VPERMPS Z3, Z7, Z2
+	VFMADD231PS Z5, Z2, Z1
+	ADDQ $20, DX
+	DECQ R9
 	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPS Z0, (R8)
+	VMOVUPS Z1, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512F32ScanPermuted2x1 sums x⊗y over the steps, for tiles of 2×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted2x1(SB), NOSPLIT, $0-64
+// avx512F32Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
+TEXT ·avx512F32Product2x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z7
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	CMPQ R11, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Z0
+	VMOVUPS (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPS (R8), Z2
+	VMOVUPS (R8)(DI*1), Z3
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Z0, Z0
+	VADDPS (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPS (R8), Z2, Z2
+	VADDPS (R8)(DI*1), Z3, Z3
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
 	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	VMOVUPS (R9), Z2
-	MOVQ R8, SI
-	VMOVUPS (SI), Z4
-	VPERMPS Z4, Z7, Z9
-	VFMADD231PS Z2, Z9, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z4
-	VPERMPS Z4, Z7, Z9
-	VFMADD231PS Z2, Z9, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z6
-	VMOVUPS (R9), Z2
-	MOVQ R8, SI
-	VMULPS (SI), Z6, Z4
-	VPERMPS Z4, Z7, Z9
-	VMOVAPS Z0, Z5
-	VFMADD231PS Z2, Z9, Z5
-	VMOVUPS Z5, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z6, Z4
-	VPERMPS Z4, Z7, Z9
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z1, Z5
-	VFMADD231PS Z2, Z9, Z5
-	VMOVUPS Z5, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z2
-	MOVQ R8, SI
-	VMOVUPS (SI), Z4
-	VPERMPS Z4, Z7, Z9
-	VFMADD231PS Z2, Z9, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z4
-	VPERMPS Z4, Z7, Z9
-	VFMADD231PS Z2, Z9, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z1, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z1, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512F32ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted3x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z11
-	VMOVUPS 64(SI), Z12
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	VXORPS Z5, Z5, Z5
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPS (R9), Z6
-	VMOVUPS (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z0
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z2
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z4
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z10
-	VMOVUPS (R9), Z6
-	VMOVUPS (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VMULPS (SI), Z10, Z8
-	VPERMPS Z8, Z11, Z13
-	VMOVAPS Z0, Z9
-	VFMADD231PS Z6, Z13, Z9
-	VMOVUPS Z9, (R11)
-	VPERMPS Z8, Z12, Z13
-	VMOVAPS Z1, Z9
-	VFMADD231PS Z7, Z13, Z9
-	VMOVUPS Z9, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z10, Z8
-	VPERMPS Z8, Z11, Z13
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z2, Z9
-	VFMADD231PS Z6, Z13, Z9
-	VMOVUPS Z9, (R11)
-	VPERMPS Z8, Z12, Z13
-	VMOVAPS Z3, Z9
-	VFMADD231PS Z7, Z13, Z9
-	VMOVUPS Z9, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z10, Z8
-	VPERMPS Z8, Z11, Z13
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z4, Z9
-	VFMADD231PS Z6, Z13, Z9
-	VMOVUPS Z9, (R11)
-	VPERMPS Z8, Z12, Z13
-	VMOVAPS Z5, Z9
-	VFMADD231PS Z7, Z13, Z9
-	VMOVUPS Z9, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z6
-	VMOVUPS (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z0
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z2
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z8
-	VPERMPS Z8, Z11, Z13
-	VFMADD231PS Z6, Z13, Z4
-	VPERMPS Z8, Z12, Z13
-	VFMADD231PS Z7, Z13, Z5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512F32ScanPermuted3x1 sums x⊗y over the steps, for tiles of 3×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted3x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z8
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPS (R9), Z3
-	MOVQ R8, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z2
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z7
-	VMOVUPS (R9), Z3
-	MOVQ R8, SI
-	VMULPS (SI), Z7, Z5
-	VPERMPS Z5, Z8, Z10
-	VMOVAPS Z0, Z6
-	VFMADD231PS Z3, Z10, Z6
-	VMOVUPS Z6, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z7, Z5
-	VPERMPS Z5, Z8, Z10
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z1, Z6
-	VFMADD231PS Z3, Z10, Z6
-	VMOVUPS Z6, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z7, Z5
-	VPERMPS Z5, Z8, Z10
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z2, Z6
-	VFMADD231PS Z3, Z10, Z6
-	VMOVUPS Z6, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z3
-	MOVQ R8, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z5
-	VPERMPS Z5, Z8, Z10
-	VFMADD231PS Z3, Z10, Z2
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z1, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z2, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z1, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z2, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512F32ScanPermuted4x2 sums x⊗y over the steps, for tiles of 4×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted4x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z13
-	VMOVUPS 64(SI), Z14
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	VXORPS Z5, Z5, Z5
-	VXORPS Z6, Z6, Z6
-	VXORPS Z7, Z7, Z7
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPS (R9), Z8
-	VMOVUPS (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z0
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z2
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z4
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z5
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z6
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z7
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z6, Z6
-	VADDPS (SI)(DX*1), Z7, Z7
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z12
-	VMOVUPS (R9), Z8
-	VMOVUPS (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VMULPS (SI), Z12, Z10
-	VPERMPS Z10, Z13, Z15
-	VMOVAPS Z0, Z11
-	VFMADD231PS Z8, Z15, Z11
-	VMOVUPS Z11, (R11)
-	VPERMPS Z10, Z14, Z15
-	VMOVAPS Z1, Z11
-	VFMADD231PS Z9, Z15, Z11
-	VMOVUPS Z11, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z12, Z10
-	VPERMPS Z10, Z13, Z15
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z2, Z11
-	VFMADD231PS Z8, Z15, Z11
-	VMOVUPS Z11, (R11)
-	VPERMPS Z10, Z14, Z15
-	VMOVAPS Z3, Z11
-	VFMADD231PS Z9, Z15, Z11
-	VMOVUPS Z11, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z12, Z10
-	VPERMPS Z10, Z13, Z15
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z4, Z11
-	VFMADD231PS Z8, Z15, Z11
-	VMOVUPS Z11, (R11)
-	VPERMPS Z10, Z14, Z15
-	VMOVAPS Z5, Z11
-	VFMADD231PS Z9, Z15, Z11
-	VMOVUPS Z11, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z12, Z10
-	VPERMPS Z10, Z13, Z15
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z6, Z11
-	VFMADD231PS Z8, Z15, Z11
-	VMOVUPS Z11, (R11)
-	VPERMPS Z10, Z14, Z15
-	VMOVAPS Z7, Z11
-	VFMADD231PS Z9, Z15, Z11
-	VMOVUPS Z11, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z8
-	VMOVUPS (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z0
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z2
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z4
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z5
-	ADDQ CX, SI
-	VMOVUPS (SI), Z10
-	VPERMPS Z10, Z13, Z15
-	VFMADD231PS Z8, Z15, Z6
-	VPERMPS Z10, Z14, Z15
-	VFMADD231PS Z9, Z15, Z7
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512F32ScanPermuted4x1 sums x⊗y over the steps, for tiles of 4×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted4x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z9
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPS (R9), Z4
-	MOVQ R8, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z2
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z3, Z3
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z8
-	VMOVUPS (R9), Z4
-	MOVQ R8, SI
-	VMULPS (SI), Z8, Z6
-	VPERMPS Z6, Z9, Z11
-	VMOVAPS Z0, Z7
-	VFMADD231PS Z4, Z11, Z7
-	VMOVUPS Z7, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z8, Z6
-	VPERMPS Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z1, Z7
-	VFMADD231PS Z4, Z11, Z7
-	VMOVUPS Z7, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z8, Z6
-	VPERMPS Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z2, Z7
-	VFMADD231PS Z4, Z11, Z7
-	VMOVUPS Z7, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z8, Z6
-	VPERMPS Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z3, Z7
-	VFMADD231PS Z4, Z11, Z7
-	VMOVUPS Z7, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z4
-	MOVQ R8, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z2
-	ADDQ CX, SI
-	VMOVUPS (SI), Z6
-	VPERMPS Z6, Z9, Z11
-	VFMADD231PS Z4, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z1, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z2, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z3, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z1, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z2, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z3, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512F32ScanPermuted5x2 sums x⊗y over the steps, for tiles of 5×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted5x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z15
-	VMOVUPS 64(SI), Z16
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	VXORPS Z5, Z5, Z5
-	VXORPS Z6, Z6, Z6
-	VXORPS Z7, Z7, Z7
-	VXORPS Z8, Z8, Z8
-	VXORPS Z9, Z9, Z9
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPS (R9), Z10
-	VMOVUPS (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z0
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z2
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z4
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z5
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z6
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z7
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z8
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z9
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	VADDPS (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	VADDPS (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-	VADDPS (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z6, Z6
-	VADDPS (SI)(DX*1), Z7, Z7
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z8, Z8
-	VADDPS (SI)(DX*1), Z9, Z9
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z14
-	VMOVUPS (R9), Z10
-	VMOVUPS (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VMULPS (SI), Z14, Z12
-	VPERMPS Z12, Z15, Z17
-	VMOVAPS Z0, Z13
-	VFMADD231PS Z10, Z17, Z13
-	VMOVUPS Z13, (R11)
-	VPERMPS Z12, Z16, Z17
-	VMOVAPS Z1, Z13
-	VFMADD231PS Z11, Z17, Z13
-	VMOVUPS Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z14, Z12
-	VPERMPS Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z2, Z13
-	VFMADD231PS Z10, Z17, Z13
-	VMOVUPS Z13, (R11)
-	VPERMPS Z12, Z16, Z17
-	VMOVAPS Z3, Z13
-	VFMADD231PS Z11, Z17, Z13
-	VMOVUPS Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z14, Z12
-	VPERMPS Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z4, Z13
-	VFMADD231PS Z10, Z17, Z13
-	VMOVUPS Z13, (R11)
-	VPERMPS Z12, Z16, Z17
-	VMOVAPS Z5, Z13
-	VFMADD231PS Z11, Z17, Z13
-	VMOVUPS Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z14, Z12
-	VPERMPS Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z6, Z13
-	VFMADD231PS Z10, Z17, Z13
-	VMOVUPS Z13, (R11)
-	VPERMPS Z12, Z16, Z17
-	VMOVAPS Z7, Z13
-	VFMADD231PS Z11, Z17, Z13
-	VMOVUPS Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPS (SI), Z14, Z12
-	VPERMPS Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z8, Z13
-	VFMADD231PS Z10, Z17, Z13
-	VMOVUPS Z13, (R11)
-	VPERMPS Z12, Z16, Z17
-	VMOVAPS Z9, Z13
-	VFMADD231PS Z11, Z17, Z13
-	VMOVUPS Z13, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z10
-	VMOVUPS (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z0
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z2
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z4
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z5
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z6
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z7
-	ADDQ CX, SI
-	VMOVUPS (SI), Z12
-	VPERMPS Z12, Z15, Z17
-	VFMADD231PS Z10, Z17, Z8
-	VPERMPS Z12, Z16, Z17
-	VFMADD231PS Z11, Z17, Z9
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512F32ScanPermuted5x1 sums x⊗y over the steps, for tiles of 5×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512F32ScanPermuted5x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPS (SI), Z10
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPS (R9), Z5
-	MOVQ R8, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z2
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z4
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPS (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPS (SI), Z4, Z4
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $4
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSS (SI)(R13*1), Z9
-	VMOVUPS (R9), Z5
-	MOVQ R8, SI
-	VMULPS (SI), Z9, Z7
-	VPERMPS Z7, Z10, Z12
-	VMOVAPS Z0, Z8
-	VFMADD231PS Z5, Z12, Z8
-	VMOVUPS Z8, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z9, Z7
-	VPERMPS Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z1, Z8
-	VFMADD231PS Z5, Z12, Z8
-	VMOVUPS Z8, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z9, Z7
-	VPERMPS Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z2, Z8
-	VFMADD231PS Z5, Z12, Z8
-	VMOVUPS Z8, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z9, Z7
-	VPERMPS Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z3, Z8
-	VFMADD231PS Z5, Z12, Z8
-	VMOVUPS Z8, (R11)
-	ADDQ CX, SI
-	VMULPS (SI), Z9, Z7
-	VPERMPS Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPS Z4, Z8
-	VFMADD231PS Z5, Z12, Z8
-	VMOVUPS Z8, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-4, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPS (R9), Z5
-	MOVQ R8, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z0
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z1
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z2
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z3
-	ADDQ CX, SI
-	VMOVUPS (SI), Z7
-	VPERMPS Z7, Z10, Z12
-	VFMADD231PS Z5, Z12, Z4
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z1, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z2, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z3, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPS Z4, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPS Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z1, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z2, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z3, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPS Z4, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512F32Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
-TEXT ·avx512F32Product1x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z2
-	VMOVUPS (DX)(CX*1), Z3
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z5
-	VMOVUPS (DX)(CX*1), Z6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z4
-	VFMADD231PS Z5, Z4, Z2
-	VFMADD231PS Z6, Z4, Z3
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z2, Z0
-	VADDPS (DX)(CX*1), Z3, Z1
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z5
-	VMOVUPS (DX)(CX*1), Z6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z4
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z5
+	VMOVUPS (R8)(DI*1), Z6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Z4
 	VFMADD231PS Z5, Z4, Z0
 	VFMADD231PS Z6, Z4, Z1
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z6
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Z7
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z8
-	VMOVUPS 64(DX), Z9
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VMOVUPS (DX), Z5
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z4
+	VFMADD231PS Z5, Z4, Z2
+	VFMADD231PS Z6, Z4, Z3
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z5
+	VMOVUPS (R8)(DI*1), Z6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z4
+	VFMADD231PS Z5, Z4, Z0
+	VFMADD231PS Z6, Z4, Z1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z4
+	VFMADD231PS Z5, Z4, Z2
+	VFMADD231PS Z6, Z4, Z3
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Z6
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Z7
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Z8
+	VMOVUPS 64(R8), Z9
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z5
 	VPERMPS Z5, Z8, Z4
 	VFMADD231PS Z6, Z4, Z0
 	VPERMPS Z5, Z9, Z4
 	VFMADD231PS Z7, Z4, Z1
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	VMOVUPS Z1, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512F32Product1x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×1 vectors; see productOp.
-TEXT ·avx512F32Product1x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z1
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z3
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z2
-	VFMADD231PS Z3, Z2, Z1
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z1, Z0
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z3
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z2
-	VFMADD231PS Z3, Z2, Z0
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z5
+	VPERMPS Z5, Z8, Z4
+	VFMADD231PS Z6, Z4, Z2
+	VPERMPS Z5, Z9, Z4
+	VFMADD231PS Z7, Z4, Z3
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z3
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z4
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VPERMPS (DX), Z4, Z2
-	VFMADD231PS Z3, Z2, Z0
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	VMOVUPS Z0, (R8)
+	VMOVUPS Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z2, (R8)
+	VMOVUPS Z3, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512F32Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-TEXT ·avx512F32Product2x2(SB), NOSPLIT, $0-64
+// avx512F32Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
+TEXT ·avx512F32Product3x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z4
-	VMOVUPS (DX)(CX*1), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z6
-	VMOVUPS (DX)(CX*1), Z7
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Z0
+	VMOVUPS (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPS (R8), Z2
+	VMOVUPS (R8)(DI*1), Z3
+	ADDQ SI, R8
+	VMOVUPS (R8), Z4
+	VMOVUPS (R8)(DI*1), Z5
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Z0, Z0
+	VADDPS (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPS (R8), Z2, Z2
+	VADDPS (R8)(DI*1), Z3, Z3
+	ADDQ SI, R8
+	VADDPS (R8), Z4, Z4
+	VADDPS (R8)(DI*1), Z5, Z5
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z7
+	VMOVUPS (R8)(DI*1), Z8
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Z6
+	VFMADD231PS Z7, Z6, Z0
+	VFMADD231PS Z8, Z6, Z1
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z6
+	VFMADD231PS Z7, Z6, Z2
+	VFMADD231PS Z8, Z6, Z3
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z6
+	VFMADD231PS Z7, Z6, Z4
+	VFMADD231PS Z8, Z6, Z5
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
 	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z9
-	VMOVUPS (DX)(CX*1), Z10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z8
-	VFMADD231PS Z9, Z8, Z4
-	VFMADD231PS Z10, Z8, Z5
-	VBROADCASTSS 4(DX), Z8
-	VFMADD231PS Z9, Z8, Z6
-	VFMADD231PS Z10, Z8, Z7
-	ADDQ $12, BX
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z7
+	VMOVUPS (R8)(DI*1), Z8
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z6
+	VFMADD231PS Z7, Z6, Z0
+	VFMADD231PS Z8, Z6, Z1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z6
+	VFMADD231PS Z7, Z6, Z2
+	VFMADD231PS Z8, Z6, Z3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z6
+	VFMADD231PS Z7, Z6, Z4
+	VFMADD231PS Z8, Z6, Z5
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z4, Z0
-	VADDPS (DX)(CX*1), Z5, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z6, Z2
-	VADDPS (DX)(CX*1), Z7, Z3
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z9
-	VMOVUPS (DX)(CX*1), Z10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z8
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Z8
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Z9
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Z10
+	VMOVUPS 64(R8), Z11
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z7
+	VPERMPS Z7, Z10, Z6
+	VFMADD231PS Z8, Z6, Z0
+	VPERMPS Z7, Z11, Z6
+	VFMADD231PS Z9, Z6, Z1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z7
+	VPERMPS Z7, Z10, Z6
+	VFMADD231PS Z8, Z6, Z2
+	VPERMPS Z7, Z11, Z6
+	VFMADD231PS Z9, Z6, Z3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z7
+	VPERMPS Z7, Z10, Z6
+	VFMADD231PS Z8, Z6, Z4
+	VPERMPS Z7, Z11, Z6
+	VFMADD231PS Z9, Z6, Z5
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPS Z0, (R8)
+	VMOVUPS Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z2, (R8)
+	VMOVUPS Z3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z4, (R8)
+	VMOVUPS Z5, (R8)(DI*1)
+	JMP record1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512F32Product4x2 sets dst to first + second + Σ x⊗y, for tiles of 4×2 vectors; see productOp.
+TEXT ·avx512F32Product4x2(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPS (R8), Z0
+	VMOVUPS (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPS (R8), Z2
+	VMOVUPS (R8)(DI*1), Z3
+	ADDQ SI, R8
+	VMOVUPS (R8), Z4
+	VMOVUPS (R8)(DI*1), Z5
+	ADDQ SI, R8
+	VMOVUPS (R8), Z6
+	VMOVUPS (R8)(DI*1), Z7
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPS (R8), Z0, Z0
+	VADDPS (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPS (R8), Z2, Z2
+	VADDPS (R8)(DI*1), Z3, Z3
+	ADDQ SI, R8
+	VADDPS (R8), Z4, Z4
+	VADDPS (R8)(DI*1), Z5, Z5
+	ADDQ SI, R8
+	VADDPS (R8), Z6, Z6
+	VADDPS (R8)(DI*1), Z7, Z7
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z9
+	VMOVUPS (R8)(DI*1), Z10
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Z8
 	VFMADD231PS Z9, Z8, Z0
 	VFMADD231PS Z10, Z8, Z1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z8
 	VFMADD231PS Z9, Z8, Z2
 	VFMADD231PS Z10, Z8, Z3
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z10
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Z11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z12
-	VMOVUPS 64(DX), Z13
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPS (DX), Z9
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z8
+	VFMADD231PS Z9, Z8, Z4
+	VFMADD231PS Z10, Z8, Z5
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z8
+	VFMADD231PS Z9, Z8, Z6
+	VFMADD231PS Z10, Z8, Z7
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z9
+	VMOVUPS (R8)(DI*1), Z10
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z8
+	VFMADD231PS Z9, Z8, Z0
+	VFMADD231PS Z10, Z8, Z1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z8
+	VFMADD231PS Z9, Z8, Z2
+	VFMADD231PS Z10, Z8, Z3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z8
+	VFMADD231PS Z9, Z8, Z4
+	VFMADD231PS Z10, Z8, Z5
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z8
+	VFMADD231PS Z9, Z8, Z6
+	VFMADD231PS Z10, Z8, Z7
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Z10
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Z11
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Z12
+	VMOVUPS 64(R8), Z13
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z9
 	VPERMPS Z9, Z12, Z8
 	VFMADD231PS Z10, Z8, Z0
 	VPERMPS Z9, Z13, Z8
 	VFMADD231PS Z11, Z8, Z1
-	ADDQ R8, DX
-	VMOVUPS (DX), Z9
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z9
 	VPERMPS Z9, Z12, Z8
 	VFMADD231PS Z10, Z8, Z2
 	VPERMPS Z9, Z13, Z8
 	VFMADD231PS Z11, Z8, Z3
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	VMOVUPS Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z2, (DX)
-	VMOVUPS Z3, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512F32Product2x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×1 vectors; see productOp.
-TEXT ·avx512F32Product2x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z2
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z3
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z5
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z4
-	VFMADD231PS Z5, Z4, Z2
-	VBROADCASTSS 4(DX), Z4
-	VFMADD231PS Z5, Z4, Z3
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z2, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z3, Z1
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z5
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z4
-	VFMADD231PS Z5, Z4, Z0
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z4
-	VFMADD231PS Z5, Z4, Z1
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z9
+	VPERMPS Z9, Z12, Z8
+	VFMADD231PS Z10, Z8, Z4
+	VPERMPS Z9, Z13, Z8
+	VFMADD231PS Z11, Z8, Z5
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z9
+	VPERMPS Z9, Z12, Z8
+	VFMADD231PS Z10, Z8, Z6
+	VPERMPS Z9, Z13, Z8
+	VFMADD231PS Z11, Z8, Z7
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z5
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Z6, Z4
-	VFMADD231PS Z5, Z4, Z0
-	ADDQ R8, DX
-	VPERMPS (DX), Z6, Z4
-	VFMADD231PS Z5, Z4, Z1
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z1, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	VMOVUPS Z0, (R8)
+	VMOVUPS Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z2, (R8)
+	VMOVUPS Z3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z4, (R8)
+	VMOVUPS Z5, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z6, (R8)
+	VMOVUPS Z7, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512F32Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-TEXT ·avx512F32Product3x2(SB), NOSPLIT, $0-64
+// avx512F32Product5x2 sets dst to first + second + Σ x⊗y, for tiles of 5×2 vectors; see productOp.
+TEXT ·avx512F32Product5x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z6
-	VMOVUPS (DX)(CX*1), Z7
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z8
-	VMOVUPS (DX)(CX*1), Z9
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z10
-	VMOVUPS (DX)(CX*1), Z11
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z13
-	VMOVUPS (DX)(CX*1), Z14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z12
-	VFMADD231PS Z13, Z12, Z6
-	VFMADD231PS Z14, Z12, Z7
-	VBROADCASTSS 4(DX), Z12
-	VFMADD231PS Z13, Z12, Z8
-	VFMADD231PS Z14, Z12, Z9
-	VBROADCASTSS 8(DX), Z12
-	VFMADD231PS Z13, Z12, Z10
-	VFMADD231PS Z14, Z12, Z11
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z6, Z0
-	VADDPS (DX)(CX*1), Z7, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z8, Z2
-	VADDPS (DX)(CX*1), Z9, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z10, Z4
-	VADDPS (DX)(CX*1), Z11, Z5
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z13
-	VMOVUPS (DX)(CX*1), Z14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z12
-	VFMADD231PS Z13, Z12, Z0
-	VFMADD231PS Z14, Z12, Z1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z12
-	VFMADD231PS Z13, Z12, Z2
-	VFMADD231PS Z14, Z12, Z3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z12
-	VFMADD231PS Z13, Z12, Z4
-	VFMADD231PS Z14, Z12, Z5
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z14
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Z15
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z16
-	VMOVUPS 64(DX), Z17
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPS (DX), Z13
-	VPERMPS Z13, Z16, Z12
-	VFMADD231PS Z14, Z12, Z0
-	VPERMPS Z13, Z17, Z12
-	VFMADD231PS Z15, Z12, Z1
-	ADDQ R8, DX
-	VMOVUPS (DX), Z13
-	VPERMPS Z13, Z16, Z12
-	VFMADD231PS Z14, Z12, Z2
-	VPERMPS Z13, Z17, Z12
-	VFMADD231PS Z15, Z12, Z3
-	ADDQ R8, DX
-	VMOVUPS (DX), Z13
-	VPERMPS Z13, Z16, Z12
-	VFMADD231PS Z14, Z12, Z4
-	VPERMPS Z13, Z17, Z12
-	VFMADD231PS Z15, Z12, Z5
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	VMOVUPS Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z2, (DX)
-	VMOVUPS Z3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z4, (DX)
-	VMOVUPS Z5, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512F32Product3x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×1 vectors; see productOp.
-TEXT ·avx512F32Product3x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z3
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z4
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z5
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z7
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z6
-	VFMADD231PS Z7, Z6, Z3
-	VBROADCASTSS 4(DX), Z6
-	VFMADD231PS Z7, Z6, Z4
-	VBROADCASTSS 8(DX), Z6
-	VFMADD231PS Z7, Z6, Z5
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z3, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z4, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z5, Z2
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z7
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z6
-	VFMADD231PS Z7, Z6, Z0
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z6
-	VFMADD231PS Z7, Z6, Z1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z6
-	VFMADD231PS Z7, Z6, Z2
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	VMOVUPS (R8), Z0
+	VMOVUPS (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPS (R8), Z2
+	VMOVUPS (R8)(DI*1), Z3
+	ADDQ SI, R8
+	VMOVUPS (R8), Z4
+	VMOVUPS (R8)(DI*1), Z5
+	ADDQ SI, R8
+	VMOVUPS (R8), Z6
+	VMOVUPS (R8)(DI*1), Z7
+	ADDQ SI, R8
+	VMOVUPS (R8), Z8
+	VMOVUPS (R8)(DI*1), Z9
+	MOVQ first+24(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z7
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z8
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Z8, Z6
-	VFMADD231PS Z7, Z6, Z0
-	ADDQ R8, DX
-	VPERMPS (DX), Z8, Z6
-	VFMADD231PS Z7, Z6, Z1
-	ADDQ R8, DX
-	VPERMPS (DX), Z8, Z6
-	VFMADD231PS Z7, Z6, Z2
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z1, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z2, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512F32Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
-TEXT ·avx512F32Product4x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z8
-	VMOVUPS (DX)(CX*1), Z9
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z10
-	VMOVUPS (DX)(CX*1), Z11
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z12
-	VMOVUPS (DX)(CX*1), Z13
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z14
-	VMOVUPS (DX)(CX*1), Z15
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z17
-	VMOVUPS (DX)(CX*1), Z18
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z16
-	VFMADD231PS Z17, Z16, Z8
-	VFMADD231PS Z18, Z16, Z9
-	VBROADCASTSS 4(DX), Z16
-	VFMADD231PS Z17, Z16, Z10
-	VFMADD231PS Z18, Z16, Z11
-	VBROADCASTSS 8(DX), Z16
-	VFMADD231PS Z17, Z16, Z12
-	VFMADD231PS Z18, Z16, Z13
-	VBROADCASTSS 12(DX), Z16
-	VFMADD231PS Z17, Z16, Z14
-	VFMADD231PS Z18, Z16, Z15
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z8, Z0
-	VADDPS (DX)(CX*1), Z9, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z10, Z2
-	VADDPS (DX)(CX*1), Z11, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z12, Z4
-	VADDPS (DX)(CX*1), Z13, Z5
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z14, Z6
-	VADDPS (DX)(CX*1), Z15, Z7
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z17
-	VMOVUPS (DX)(CX*1), Z18
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z16
-	VFMADD231PS Z17, Z16, Z0
-	VFMADD231PS Z18, Z16, Z1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z16
-	VFMADD231PS Z17, Z16, Z2
-	VFMADD231PS Z18, Z16, Z3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z16
-	VFMADD231PS Z17, Z16, Z4
-	VFMADD231PS Z18, Z16, Z5
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z16
-	VFMADD231PS Z17, Z16, Z6
-	VFMADD231PS Z18, Z16, Z7
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z18
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Z19
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z20
-	VMOVUPS 64(DX), Z21
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPS (DX), Z17
-	VPERMPS Z17, Z20, Z16
-	VFMADD231PS Z18, Z16, Z0
-	VPERMPS Z17, Z21, Z16
-	VFMADD231PS Z19, Z16, Z1
-	ADDQ R8, DX
-	VMOVUPS (DX), Z17
-	VPERMPS Z17, Z20, Z16
-	VFMADD231PS Z18, Z16, Z2
-	VPERMPS Z17, Z21, Z16
-	VFMADD231PS Z19, Z16, Z3
-	ADDQ R8, DX
-	VMOVUPS (DX), Z17
-	VPERMPS Z17, Z20, Z16
-	VFMADD231PS Z18, Z16, Z4
-	VPERMPS Z17, Z21, Z16
-	VFMADD231PS Z19, Z16, Z5
-	ADDQ R8, DX
-	VMOVUPS (DX), Z17
-	VPERMPS Z17, Z20, Z16
-	VFMADD231PS Z18, Z16, Z6
-	VPERMPS Z17, Z21, Z16
-	VFMADD231PS Z19, Z16, Z7
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	VMOVUPS Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z2, (DX)
-	VMOVUPS Z3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z4, (DX)
-	VMOVUPS Z5, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z6, (DX)
-	VMOVUPS Z7, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512F32Product4x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×1 vectors; see productOp.
-TEXT ·avx512F32Product4x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z4
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z6
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z7
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z9
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z8
-	VFMADD231PS Z9, Z8, Z4
-	VBROADCASTSS 4(DX), Z8
-	VFMADD231PS Z9, Z8, Z5
-	VBROADCASTSS 8(DX), Z8
-	VFMADD231PS Z9, Z8, Z6
-	VBROADCASTSS 12(DX), Z8
-	VFMADD231PS Z9, Z8, Z7
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z4, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z5, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z6, Z2
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z7, Z3
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z9
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z8
-	VFMADD231PS Z9, Z8, Z0
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
-	VFMADD231PS Z9, Z8, Z1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
-	VFMADD231PS Z9, Z8, Z2
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z8
-	VFMADD231PS Z9, Z8, Z3
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z9
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Z10, Z8
-	VFMADD231PS Z9, Z8, Z0
-	ADDQ R8, DX
-	VPERMPS (DX), Z10, Z8
-	VFMADD231PS Z9, Z8, Z1
-	ADDQ R8, DX
-	VPERMPS (DX), Z10, Z8
-	VFMADD231PS Z9, Z8, Z2
-	ADDQ R8, DX
-	VPERMPS (DX), Z10, Z8
-	VFMADD231PS Z9, Z8, Z3
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z1, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z2, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z3, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512F32Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
-TEXT ·avx512F32Product5x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z10
-	VMOVUPS (DX)(CX*1), Z11
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z12
-	VMOVUPS (DX)(CX*1), Z13
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z14
-	VMOVUPS (DX)(CX*1), Z15
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z16
-	VMOVUPS (DX)(CX*1), Z17
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z18
-	VMOVUPS (DX)(CX*1), Z19
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z21
-	VMOVUPS (DX)(CX*1), Z22
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z20
-	VFMADD231PS Z21, Z20, Z10
-	VFMADD231PS Z22, Z20, Z11
-	VBROADCASTSS 4(DX), Z20
-	VFMADD231PS Z21, Z20, Z12
-	VFMADD231PS Z22, Z20, Z13
-	VBROADCASTSS 8(DX), Z20
-	VFMADD231PS Z21, Z20, Z14
-	VFMADD231PS Z22, Z20, Z15
-	VBROADCASTSS 12(DX), Z20
-	VFMADD231PS Z21, Z20, Z16
-	VFMADD231PS Z22, Z20, Z17
-	VBROADCASTSS 16(DX), Z20
-	VFMADD231PS Z21, Z20, Z18
-	VFMADD231PS Z22, Z20, Z19
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z10, Z0
-	VADDPS (DX)(CX*1), Z11, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z12, Z2
-	VADDPS (DX)(CX*1), Z13, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z14, Z4
-	VADDPS (DX)(CX*1), Z15, Z5
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z16, Z6
-	VADDPS (DX)(CX*1), Z17, Z7
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z18, Z8
-	VADDPS (DX)(CX*1), Z19, Z9
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z21
-	VMOVUPS (DX)(CX*1), Z22
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z20
-	VFMADD231PS Z21, Z20, Z0
-	VFMADD231PS Z22, Z20, Z1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
-	VFMADD231PS Z21, Z20, Z2
-	VFMADD231PS Z22, Z20, Z3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
-	VFMADD231PS Z21, Z20, Z4
-	VFMADD231PS Z22, Z20, Z5
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
-	VFMADD231PS Z21, Z20, Z6
-	VFMADD231PS Z22, Z20, Z7
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z20
-	VFMADD231PS Z21, Z20, Z8
-	VFMADD231PS Z22, Z20, Z9
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z22
-	MOVL 12(BX), DX
-	VMOVUPS (R8)(DX*1), Z23
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z24
-	VMOVUPS 64(DX), Z25
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPS (DX), Z21
-	VPERMPS Z21, Z24, Z20
-	VFMADD231PS Z22, Z20, Z0
-	VPERMPS Z21, Z25, Z20
-	VFMADD231PS Z23, Z20, Z1
-	ADDQ R8, DX
-	VMOVUPS (DX), Z21
-	VPERMPS Z21, Z24, Z20
-	VFMADD231PS Z22, Z20, Z2
-	VPERMPS Z21, Z25, Z20
-	VFMADD231PS Z23, Z20, Z3
-	ADDQ R8, DX
-	VMOVUPS (DX), Z21
-	VPERMPS Z21, Z24, Z20
-	VFMADD231PS Z22, Z20, Z4
-	VPERMPS Z21, Z25, Z20
-	VFMADD231PS Z23, Z20, Z5
-	ADDQ R8, DX
-	VMOVUPS (DX), Z21
-	VPERMPS Z21, Z24, Z20
-	VFMADD231PS Z22, Z20, Z6
-	VPERMPS Z21, Z25, Z20
-	VFMADD231PS Z23, Z20, Z7
-	ADDQ R8, DX
-	VMOVUPS (DX), Z21
-	VPERMPS Z21, Z24, Z20
-	VFMADD231PS Z22, Z20, Z8
-	VPERMPS Z21, Z25, Z20
-	VFMADD231PS Z23, Z20, Z9
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	VMOVUPS Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z2, (DX)
-	VMOVUPS Z3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z4, (DX)
-	VMOVUPS Z5, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z6, (DX)
-	VMOVUPS Z7, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z8, (DX)
-	VMOVUPS Z9, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512F32Product5x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×1 vectors; see productOp.
-TEXT ·avx512F32Product5x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPS (DX), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z6
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z7
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z8
-	ADDQ productOp_row(AX), DX
-	VMOVUPS (DX), Z9
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z11
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSS (DX), Z10
-	VFMADD231PS Z11, Z10, Z5
-	VBROADCASTSS 4(DX), Z10
+	VADDPS (R8), Z0, Z0
+	VADDPS (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPS (R8), Z2, Z2
+	VADDPS (R8)(DI*1), Z3, Z3
+	ADDQ SI, R8
+	VADDPS (R8), Z4, Z4
+	VADDPS (R8)(DI*1), Z5, Z5
+	ADDQ SI, R8
+	VADDPS (R8), Z6, Z6
+	VADDPS (R8)(DI*1), Z7, Z7
+	ADDQ SI, R8
+	VADDPS (R8), Z8, Z8
+	VADDPS (R8)(DI*1), Z9, Z9
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z11
+	VMOVUPS (R8)(DI*1), Z12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z0
+	VFMADD231PS Z12, Z10, Z1
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z2
+	VFMADD231PS Z12, Z10, Z3
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z4
+	VFMADD231PS Z12, Z10, Z5
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z10
 	VFMADD231PS Z11, Z10, Z6
-	VBROADCASTSS 8(DX), Z10
-	VFMADD231PS Z11, Z10, Z7
-	VBROADCASTSS 12(DX), Z10
+	VFMADD231PS Z12, Z10, Z7
+	ADDQ R10, R8
+	VBROADCASTSS (BX)(R8*1), Z10
 	VFMADD231PS Z11, Z10, Z8
-	VBROADCASTSS 16(DX), Z10
-	VFMADD231PS Z11, Z10, Z9
-	ADDQ $12, BX
+	VFMADD231PS Z12, Z10, Z9
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPS (R8), Z11
+	VMOVUPS (R8)(DI*1), Z12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z0
+	VFMADD231PS Z12, Z10, Z1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z2
+	VFMADD231PS Z12, Z10, Z3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z4
+	VFMADD231PS Z12, Z10, Z5
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z6
+	VFMADD231PS Z12, Z10, Z7
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z10
+	VFMADD231PS Z11, Z10, Z8
+	VFMADD231PS Z12, Z10, Z9
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	MOVQ R12, DX
-	VADDPS (DX), Z5, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z6, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z7, Z2
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z8, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPS (DX), Z9, Z4
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPS (DX), Z11
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSS (DX), Z10
-	VFMADD231PS Z11, Z10, Z0
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
-	VFMADD231PS Z11, Z10, Z1
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
-	VFMADD231PS Z11, Z10, Z2
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
-	VFMADD231PS Z11, Z10, Z3
-	ADDQ R8, DX
-	VBROADCASTSS (DX), Z10
-	VFMADD231PS Z11, Z10, Z4
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPS (R10)(R8*1), Z12
+	MOVL 12(DX), R8
+	VMOVUPS (R10)(R8*1), Z13
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPS (R8), Z14
+	VMOVUPS 64(R8), Z15
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPS (BX)(R8*1), Z11
+	VPERMPS Z11, Z14, Z10
+	VFMADD231PS Z12, Z10, Z0
+	VPERMPS Z11, Z15, Z10
+	VFMADD231PS Z13, Z10, Z1
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z11
+	VPERMPS Z11, Z14, Z10
+	VFMADD231PS Z12, Z10, Z2
+	VPERMPS Z11, Z15, Z10
+	VFMADD231PS Z13, Z10, Z3
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z11
+	VPERMPS Z11, Z14, Z10
+	VFMADD231PS Z12, Z10, Z4
+	VPERMPS Z11, Z15, Z10
+	VFMADD231PS Z13, Z10, Z5
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z11
+	VPERMPS Z11, Z14, Z10
+	VFMADD231PS Z12, Z10, Z6
+	VPERMPS Z11, Z15, Z10
+	VFMADD231PS Z13, Z10, Z7
+	ADDQ R10, R8
+	VMOVUPS (BX)(R8*1), Z11
+	VPERMPS Z11, Z14, Z10
+	VFMADD231PS Z12, Z10, Z8
+	VPERMPS Z11, Z15, Z10
+	VFMADD231PS Z13, Z10, Z9
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPS (R8)(DX*1), Z11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPS (DX), Z12
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPS (DX), Z12, Z10
-	VFMADD231PS Z11, Z10, Z0
-	ADDQ R8, DX
-	VPERMPS (DX), Z12, Z10
-	VFMADD231PS Z11, Z10, Z1
-	ADDQ R8, DX
-	VPERMPS (DX), Z12, Z10
-	VFMADD231PS Z11, Z10, Z2
-	ADDQ R8, DX
-	VPERMPS (DX), Z12, Z10
-	VFMADD231PS Z11, Z10, Z3
-	ADDQ R8, DX
-	VPERMPS (DX), Z12, Z10
-	VFMADD231PS Z11, Z10, Z4
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPS Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z1, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z2, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z3, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPS Z4, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	VMOVUPS Z0, (R8)
+	VMOVUPS Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z2, (R8)
+	VMOVUPS Z3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z4, (R8)
+	VMOVUPS Z5, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z6, (R8)
+	VMOVUPS Z7, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPS Z8, (R8)
+	VMOVUPS Z9, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
@@ -5627,5 +3507,635 @@ skip5:
 	ADDQ $32, DX
 	DECQ R13
 	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx512F32Letters scans level 1, and scales the increments for the other levels; see letterOp.
+TEXT ·avx512F32Letters(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ letterOp_first(AX), BX
+	MOVQ letterOp_partial(AX), CX
+	MOVQ letterOp_vectors(AX), DX
+	MOVQ letterOp_scales(AX), R13
+	VMOVUPS letterOp_mask(AX), Z3
+	VMOVUPS letterOp_clock(AX), Z4
+loop1:
+	MOVQ from+24(FP), R11
+	ADDQ BX, R11
+	VMOVUPS (R11), Z0
+	MOVQ z+8(FP), SI
+	ADDQ BX, SI
+	MOVQ record+16(FP), DI
+	ADDQ BX, DI
+	MOVQ older+32(FP), R8
+	ADDQ BX, R8
+	MOVQ rows+40(FP), R9
+	MOVQ steps+48(FP), R10
+loop2:
+	VMOVUPS (SI), Z1
+	VANDPS Z3, Z1, Z1
+	VORPS Z4, Z1, Z1
+	MOVQ DI, R11
+	ADDQ letterOp_reach(AX), R11
+	MOVQ letterOp_height(AX), R12
+loop3:
+	VMULPS.BCST (R13)(R12*1), Z1, Z2
+	VMOVUPS Z2, (R11)
+	VADDPS Z0, Z2, Z2
+	VMOVUPS Z2, (R11)(CX*1)
+	ADDQ letterOp_down(AX), R11
+	SUBQ $4, R12
+	JNZ loop3
+	VMOVUPS Z1, (DI)
+	VADDPS Z1, Z0, Z0
+	VMOVUPS Z0, (DI)(CX*1)
+	CMPQ R9, $1
+	JLT skip4
+	VADDPS (R8)(CX*1), Z0, Z2
+	VMOVUPS Z2, (R9)(BX*1)
+	ADDQ letterOp_next(AX), R8
+	ADDQ letterOp_rowNext(AX), R9
+skip4:
+	ADDQ letterOp_zNext(AX), SI
+	ADDQ letterOp_next(AX), DI
+	DECQ R10
+	JNZ loop2
+	// only the first vector has the clock
+	VMOVUPS letterOp_ones(AX), Z3
+	VXORPS Z4, Z4, Z4
+	ADDQ $64, BX
+	DECQ DX
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx512F32Panel5x1 takes tiles of 5×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx512F32Panel5x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+	MOVQ panelOp_rowWords(AX), R14
+	XORL R15, R15
+	BTSL R14, R15
+	DECL R15
+	KMOVW R15, K1
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS.Z (SI), K1, Z0
+	VMOVUPS.Z (SI)(R8*1), K1, Z1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z2
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z3
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z4
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPS Z0, Z5
+	VMOVAPS Z1, Z6
+	VMOVAPS Z2, Z7
+	VMOVAPS Z3, Z8
+	VMOVAPS Z4, Z9
+	VMOVUPS (R14)(R10*1), Z10
+	VFMADD231PS.BCST (R14)(R9*1), Z10, Z5
+	VFMADD231PS.BCST 4(R14)(R9*1), Z10, Z6
+	VFMADD231PS.BCST 8(R14)(R9*1), Z10, Z7
+	VFMADD231PS.BCST 12(R14)(R9*1), Z10, Z8
+	VFMADD231PS.BCST 16(R14)(R9*1), Z10, Z9
+	VMOVUPS Z5, (R14)(R11*1)
+	VMOVUPS Z6, 64(R14)(R11*1)
+	VMOVUPS Z7, 128(R14)(R11*1)
+	VMOVUPS Z8, 192(R14)(R11*1)
+	VMOVUPS Z9, 256(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPS Z5, Z0
+	VMOVAPS Z6, Z1
+	VMOVAPS Z7, Z2
+	VMOVAPS Z8, Z3
+	VMOVAPS Z9, Z4
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPS (CX)(R10*1), Z10
+	VFMADD231PS.BCST (CX)(R9*1), Z10, Z0
+	VFMADD231PS.BCST 4(CX)(R9*1), Z10, Z1
+	VFMADD231PS.BCST 8(CX)(R9*1), Z10, Z2
+	VFMADD231PS.BCST 12(CX)(R9*1), Z10, Z3
+	VFMADD231PS.BCST 16(CX)(R9*1), Z10, Z4
+	VMOVUPS Z0, (CX)(R11*1)
+	VMOVUPS Z1, 64(CX)(R11*1)
+	VMOVUPS Z2, 128(CX)(R11*1)
+	VMOVUPS Z3, 192(CX)(R11*1)
+	VMOVUPS Z4, 256(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip12
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip12:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip13
+	JMP step10
+skip13:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip15
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop16:
+	VMOVAPS Z0, Z5
+	VMOVAPS Z1, Z6
+	VMOVAPS Z2, Z7
+	VMOVAPS Z3, Z8
+	VMOVAPS Z4, Z9
+	CMPQ R13, $1
+	JLT skip18
+	VMOVUPS (R14)(R10*1), Z10
+	VFMADD231PS.BCST (R14)(R9*1), Z10, Z5
+	VFMADD231PS.BCST 64(R14)(R9*1), Z10, Z6
+	VFMADD231PS.BCST 128(R14)(R9*1), Z10, Z7
+	VFMADD231PS.BCST 192(R14)(R9*1), Z10, Z8
+	VFMADD231PS.BCST 256(R14)(R9*1), Z10, Z9
+	JMP done17
+skip18:
+	VMOVUPS (R14)(R10*1), Z10
+	VFMADD231PS.BCST (R14)(R9*1), Z10, Z5
+	VFMADD231PS.BCST 4(R14)(R9*1), Z10, Z6
+	VFMADD231PS.BCST 8(R14)(R9*1), Z10, Z7
+	VFMADD231PS.BCST 12(R14)(R9*1), Z10, Z8
+	VFMADD231PS.BCST 16(R14)(R9*1), Z10, Z9
+done17:
+	VMOVUPS Z5, (R14)(R11*1)
+	VMOVUPS Z6, 64(R14)(R11*1)
+	VMOVUPS Z7, 128(R14)(R11*1)
+	VMOVUPS Z8, 192(R14)(R11*1)
+	VMOVUPS Z9, 256(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop16
+	VMOVAPS Z5, Z0
+	VMOVAPS Z6, Z1
+	VMOVAPS Z7, Z2
+	VMOVAPS Z8, Z3
+	VMOVAPS Z9, Z4
+	JMP done14
+skip15:
+	VMOVUPS (DX)(R10*1), Z10
+	VFMADD231PS.BCST (DX)(R9*1), Z10, Z0
+	VFMADD231PS.BCST 4(DX)(R9*1), Z10, Z1
+	VFMADD231PS.BCST 8(DX)(R9*1), Z10, Z2
+	VFMADD231PS.BCST 12(DX)(R9*1), Z10, Z3
+	VFMADD231PS.BCST 16(DX)(R9*1), Z10, Z4
+done14:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPS (DX)(R10*1), Z10
+	VFMADD231PS.BCST (DX)(R9*1), Z10, Z0
+	VFMADD231PS.BCST 64(DX)(R9*1), Z10, Z1
+	VFMADD231PS.BCST 128(DX)(R9*1), Z10, Z2
+	VFMADD231PS.BCST 192(DX)(R9*1), Z10, Z3
+	VFMADD231PS.BCST 256(DX)(R9*1), Z10, Z4
+join9:
+	CMPQ SI, $1
+	JLT skip19
+	// the window is both parts' sums, and a term for each cut
+	VADDPS (CX)(R11*1), Z0, Z5
+	VADDPS 64(CX)(R11*1), Z1, Z6
+	VADDPS 128(CX)(R11*1), Z2, Z7
+	VADDPS 192(CX)(R11*1), Z3, Z8
+	VADDPS 256(CX)(R11*1), Z4, Z9
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPS (DX)(R13*1), Z10
+	VFMADD231PS.BCST (CX)(R12*1), Z10, Z5
+	VFMADD231PS.BCST 4(CX)(R12*1), Z10, Z6
+	VFMADD231PS.BCST 8(CX)(R12*1), Z10, Z7
+	VFMADD231PS.BCST 12(CX)(R12*1), Z10, Z8
+	VFMADD231PS.BCST 16(CX)(R12*1), Z10, Z9
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip20
+loop21:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPS (DX)(R13*1), Z10
+	VFMADD231PS.BCST (CX)(R12*1), Z10, Z5
+	VFMADD231PS.BCST 64(CX)(R12*1), Z10, Z6
+	VFMADD231PS.BCST 128(CX)(R12*1), Z10, Z7
+	VFMADD231PS.BCST 192(CX)(R12*1), Z10, Z8
+	VFMADD231PS.BCST 256(CX)(R12*1), Z10, Z9
+	SUBQ $8, R14
+	JNZ loop21
+skip20:
+	VMOVUPS Z5, K1, (SI)
+	VMOVUPS Z6, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Z7, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z8, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z9, K1, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip19:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip22
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS Z0, K1, (SI)
+	VMOVUPS Z1, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Z2, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z3, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z4, K1, (R12)(R8*1)
+skip22:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip23
+	JMP tile1
+skip23:
+	VZEROUPPER
+	RET
+
+// avx512F32Panel8x1 takes tiles of 8×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx512F32Panel8x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+	MOVQ panelOp_rowWords(AX), R14
+	XORL R15, R15
+	BTSL R14, R15
+	DECL R15
+	KMOVW R15, K1
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS.Z (SI), K1, Z0
+	VMOVUPS.Z (SI)(R8*1), K1, Z1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z2
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z3
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z4
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z5
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z6
+	ADDQ R8, R12
+	VMOVUPS.Z (R12)(R8*1), K1, Z7
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPS Z0, Z8
+	VMOVAPS Z1, Z9
+	VMOVAPS Z2, Z10
+	VMOVAPS Z3, Z11
+	VMOVAPS Z4, Z12
+	VMOVAPS Z5, Z13
+	VMOVAPS Z6, Z14
+	VMOVAPS Z7, Z15
+	VMOVUPS (R14)(R10*1), Z16
+	VFMADD231PS.BCST (R14)(R9*1), Z16, Z8
+	VFMADD231PS.BCST 4(R14)(R9*1), Z16, Z9
+	VFMADD231PS.BCST 8(R14)(R9*1), Z16, Z10
+	VFMADD231PS.BCST 12(R14)(R9*1), Z16, Z11
+	VFMADD231PS.BCST 16(R14)(R9*1), Z16, Z12
+	VFMADD231PS.BCST 20(R14)(R9*1), Z16, Z13
+	VFMADD231PS.BCST 24(R14)(R9*1), Z16, Z14
+	VFMADD231PS.BCST 28(R14)(R9*1), Z16, Z15
+	VMOVUPS Z8, (R14)(R11*1)
+	VMOVUPS Z9, 64(R14)(R11*1)
+	VMOVUPS Z10, 128(R14)(R11*1)
+	VMOVUPS Z11, 192(R14)(R11*1)
+	VMOVUPS Z12, 256(R14)(R11*1)
+	VMOVUPS Z13, 320(R14)(R11*1)
+	VMOVUPS Z14, 384(R14)(R11*1)
+	VMOVUPS Z15, 448(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPS Z8, Z0
+	VMOVAPS Z9, Z1
+	VMOVAPS Z10, Z2
+	VMOVAPS Z11, Z3
+	VMOVAPS Z12, Z4
+	VMOVAPS Z13, Z5
+	VMOVAPS Z14, Z6
+	VMOVAPS Z15, Z7
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPS (CX)(R10*1), Z16
+	VFMADD231PS.BCST (CX)(R9*1), Z16, Z0
+	VFMADD231PS.BCST 4(CX)(R9*1), Z16, Z1
+	VFMADD231PS.BCST 8(CX)(R9*1), Z16, Z2
+	VFMADD231PS.BCST 12(CX)(R9*1), Z16, Z3
+	VFMADD231PS.BCST 16(CX)(R9*1), Z16, Z4
+	VFMADD231PS.BCST 20(CX)(R9*1), Z16, Z5
+	VFMADD231PS.BCST 24(CX)(R9*1), Z16, Z6
+	VFMADD231PS.BCST 28(CX)(R9*1), Z16, Z7
+	VMOVUPS Z0, (CX)(R11*1)
+	VMOVUPS Z1, 64(CX)(R11*1)
+	VMOVUPS Z2, 128(CX)(R11*1)
+	VMOVUPS Z3, 192(CX)(R11*1)
+	VMOVUPS Z4, 256(CX)(R11*1)
+	VMOVUPS Z5, 320(CX)(R11*1)
+	VMOVUPS Z6, 384(CX)(R11*1)
+	VMOVUPS Z7, 448(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip12
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip12:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip13
+	JMP step10
+skip13:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip15
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop16:
+	VMOVAPS Z0, Z8
+	VMOVAPS Z1, Z9
+	VMOVAPS Z2, Z10
+	VMOVAPS Z3, Z11
+	VMOVAPS Z4, Z12
+	VMOVAPS Z5, Z13
+	VMOVAPS Z6, Z14
+	VMOVAPS Z7, Z15
+	CMPQ R13, $1
+	JLT skip18
+	VMOVUPS (R14)(R10*1), Z16
+	VFMADD231PS.BCST (R14)(R9*1), Z16, Z8
+	VFMADD231PS.BCST 64(R14)(R9*1), Z16, Z9
+	VFMADD231PS.BCST 128(R14)(R9*1), Z16, Z10
+	VFMADD231PS.BCST 192(R14)(R9*1), Z16, Z11
+	VFMADD231PS.BCST 256(R14)(R9*1), Z16, Z12
+	VFMADD231PS.BCST 320(R14)(R9*1), Z16, Z13
+	VFMADD231PS.BCST 384(R14)(R9*1), Z16, Z14
+	VFMADD231PS.BCST 448(R14)(R9*1), Z16, Z15
+	JMP done17
+skip18:
+	VMOVUPS (R14)(R10*1), Z16
+	VFMADD231PS.BCST (R14)(R9*1), Z16, Z8
+	VFMADD231PS.BCST 4(R14)(R9*1), Z16, Z9
+	VFMADD231PS.BCST 8(R14)(R9*1), Z16, Z10
+	VFMADD231PS.BCST 12(R14)(R9*1), Z16, Z11
+	VFMADD231PS.BCST 16(R14)(R9*1), Z16, Z12
+	VFMADD231PS.BCST 20(R14)(R9*1), Z16, Z13
+	VFMADD231PS.BCST 24(R14)(R9*1), Z16, Z14
+	VFMADD231PS.BCST 28(R14)(R9*1), Z16, Z15
+done17:
+	VMOVUPS Z8, (R14)(R11*1)
+	VMOVUPS Z9, 64(R14)(R11*1)
+	VMOVUPS Z10, 128(R14)(R11*1)
+	VMOVUPS Z11, 192(R14)(R11*1)
+	VMOVUPS Z12, 256(R14)(R11*1)
+	VMOVUPS Z13, 320(R14)(R11*1)
+	VMOVUPS Z14, 384(R14)(R11*1)
+	VMOVUPS Z15, 448(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop16
+	VMOVAPS Z8, Z0
+	VMOVAPS Z9, Z1
+	VMOVAPS Z10, Z2
+	VMOVAPS Z11, Z3
+	VMOVAPS Z12, Z4
+	VMOVAPS Z13, Z5
+	VMOVAPS Z14, Z6
+	VMOVAPS Z15, Z7
+	JMP done14
+skip15:
+	VMOVUPS (DX)(R10*1), Z16
+	VFMADD231PS.BCST (DX)(R9*1), Z16, Z0
+	VFMADD231PS.BCST 4(DX)(R9*1), Z16, Z1
+	VFMADD231PS.BCST 8(DX)(R9*1), Z16, Z2
+	VFMADD231PS.BCST 12(DX)(R9*1), Z16, Z3
+	VFMADD231PS.BCST 16(DX)(R9*1), Z16, Z4
+	VFMADD231PS.BCST 20(DX)(R9*1), Z16, Z5
+	VFMADD231PS.BCST 24(DX)(R9*1), Z16, Z6
+	VFMADD231PS.BCST 28(DX)(R9*1), Z16, Z7
+done14:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPS (DX)(R10*1), Z16
+	VFMADD231PS.BCST (DX)(R9*1), Z16, Z0
+	VFMADD231PS.BCST 64(DX)(R9*1), Z16, Z1
+	VFMADD231PS.BCST 128(DX)(R9*1), Z16, Z2
+	VFMADD231PS.BCST 192(DX)(R9*1), Z16, Z3
+	VFMADD231PS.BCST 256(DX)(R9*1), Z16, Z4
+	VFMADD231PS.BCST 320(DX)(R9*1), Z16, Z5
+	VFMADD231PS.BCST 384(DX)(R9*1), Z16, Z6
+	VFMADD231PS.BCST 448(DX)(R9*1), Z16, Z7
+join9:
+	CMPQ SI, $1
+	JLT skip19
+	// the window is both parts' sums, and a term for each cut
+	VADDPS (CX)(R11*1), Z0, Z8
+	VADDPS 64(CX)(R11*1), Z1, Z9
+	VADDPS 128(CX)(R11*1), Z2, Z10
+	VADDPS 192(CX)(R11*1), Z3, Z11
+	VADDPS 256(CX)(R11*1), Z4, Z12
+	VADDPS 320(CX)(R11*1), Z5, Z13
+	VADDPS 384(CX)(R11*1), Z6, Z14
+	VADDPS 448(CX)(R11*1), Z7, Z15
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPS (DX)(R13*1), Z16
+	VFMADD231PS.BCST (CX)(R12*1), Z16, Z8
+	VFMADD231PS.BCST 4(CX)(R12*1), Z16, Z9
+	VFMADD231PS.BCST 8(CX)(R12*1), Z16, Z10
+	VFMADD231PS.BCST 12(CX)(R12*1), Z16, Z11
+	VFMADD231PS.BCST 16(CX)(R12*1), Z16, Z12
+	VFMADD231PS.BCST 20(CX)(R12*1), Z16, Z13
+	VFMADD231PS.BCST 24(CX)(R12*1), Z16, Z14
+	VFMADD231PS.BCST 28(CX)(R12*1), Z16, Z15
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip20
+loop21:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPS (DX)(R13*1), Z16
+	VFMADD231PS.BCST (CX)(R12*1), Z16, Z8
+	VFMADD231PS.BCST 64(CX)(R12*1), Z16, Z9
+	VFMADD231PS.BCST 128(CX)(R12*1), Z16, Z10
+	VFMADD231PS.BCST 192(CX)(R12*1), Z16, Z11
+	VFMADD231PS.BCST 256(CX)(R12*1), Z16, Z12
+	VFMADD231PS.BCST 320(CX)(R12*1), Z16, Z13
+	VFMADD231PS.BCST 384(CX)(R12*1), Z16, Z14
+	VFMADD231PS.BCST 448(CX)(R12*1), Z16, Z15
+	SUBQ $8, R14
+	JNZ loop21
+skip20:
+	VMOVUPS Z8, K1, (SI)
+	VMOVUPS Z9, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Z10, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z11, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z12, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z13, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z14, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z15, K1, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip19:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip22
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPS Z0, K1, (SI)
+	VMOVUPS Z1, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPS Z2, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z3, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z4, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z5, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z6, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPS Z7, K1, (R12)(R8*1)
+skip22:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip23
+	JMP tile1
+skip23:
 	VZEROUPPER
 	RET

@@ -1679,2820 +1679,1252 @@ skip12:
 	VZEROUPPER
 	RET
 
-// avx512ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted2x2(SB), NOSPLIT, $0-64
+// avx512Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
+TEXT ·avx512Product1x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z9
-	VMOVUPD 64(SI), Z10
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	CMPQ R11, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	VMOVUPD (R8)(DI*1), Z1
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	VADDPD (R8)(DI*1), Z1, Z1
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
 	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	VMOVUPD (R9), Z4
-	VMOVUPD (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z0
-	VPERMPD Z6, Z10, Z11
-	VFMADD231PD Z5, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z2
-	VPERMPD Z6, Z10, Z11
-	VFMADD231PD Z5, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z3
+	VMOVUPD (R8)(DI*1), Z4
+	MOVL (DX), R8
+	VBROADCASTSD (BX)(R8*1), Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
+	ADDQ $12, DX
+	DECQ R9
 	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
 	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	VADDPD (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z2, Z2
-	VADDPD (SI)(DX*1), Z3, Z3
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z3
+	VMOVUPD (R8)(DI*1), Z4
+	MOVL (DX), R8
+	VMOVUPD (BX)(R8*1), Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
 	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
 loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z8
-	VMOVUPD (R9), Z4
-	VMOVUPD (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VMULPD (SI), Z8, Z6
-	VPERMPD Z6, Z9, Z11
-	VMOVAPD Z0, Z7
-	VFMADD231PD Z4, Z11, Z7
-	VMOVUPD Z7, (R11)
-	VPERMPD Z6, Z10, Z11
-	VMOVAPD Z1, Z7
-	VFMADD231PD Z5, Z11, Z7
-	VMOVUPD Z7, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z8, Z6
-	VPERMPD Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z2, Z7
-	VFMADD231PD Z4, Z11, Z7
-	VMOVUPD Z7, (R11)
-	VPERMPD Z6, Z10, Z11
-	VMOVAPD Z3, Z7
-	VFMADD231PD Z5, Z11, Z7
-	VMOVUPD Z7, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z4
-	VMOVUPD (R9)(R10*1), Z5
-	MOVQ R8, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z0
-	VPERMPD Z6, Z10, Z11
-	VFMADD231PD Z5, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z2
-	VPERMPD Z6, Z10, Z11
-	VFMADD231PD Z5, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z4
+	MOVL 12(DX), R8
+	VMOVUPD (R10)(R8*1), Z5
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z6
+	VMOVUPD 64(R8), Z7
+	MOVL (DX), R8
+	VMOVUPD (BX)(R8*1), Z3
+	VPERMPD Z3, Z6, Z2
+	VFMADD231PD Z4, Z2, Z0
+	VPERMPD Z3, Z7, Z2
+	VFMADD231PD Z5, Z2, Z1
+	ADDQ $20, DX
+	DECQ R9
 	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512ScanPermuted2x1 sums x⊗y over the steps, for tiles of 2×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted2x1(SB), NOSPLIT, $0-64
+// avx512Product1x1 sets dst to first + second + Σ x⊗y, for tiles of 1×1 vectors; see productOp.
+TEXT ·avx512Product1x1(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z7
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	CMPQ R11, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
 	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	VMOVUPD (R9), Z2
-	MOVQ R8, SI
-	VMOVUPD (SI), Z4
-	VPERMPD Z4, Z7, Z9
-	VFMADD231PD Z2, Z9, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z4
-	VPERMPD Z4, Z7, Z9
-	VFMADD231PD Z2, Z9, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z2
+	MOVL (DX), R8
+	VBROADCASTSD (BX)(R8*1), Z1
+	VFMADD231PD Z2, Z1, Z0
+	ADDQ $12, DX
+	DECQ R9
 	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
 	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z1, Z1
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z2
+	MOVL (DX), R8
+	VMOVUPD (BX)(R8*1), Z1
+	VFMADD231PD Z2, Z1, Z0
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
 	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
 loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z6
-	VMOVUPD (R9), Z2
-	MOVQ R8, SI
-	VMULPD (SI), Z6, Z4
-	VPERMPD Z4, Z7, Z9
-	VMOVAPD Z0, Z5
-	VFMADD231PD Z2, Z9, Z5
-	VMOVUPD Z5, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z6, Z4
-	VPERMPD Z4, Z7, Z9
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z1, Z5
-	VFMADD231PD Z2, Z9, Z5
-	VMOVUPD Z5, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z2
-	MOVQ R8, SI
-	VMOVUPD (SI), Z4
-	VPERMPD Z4, Z7, Z9
-	VFMADD231PD Z2, Z9, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z4
-	VPERMPD Z4, Z7, Z9
-	VFMADD231PD Z2, Z9, Z1
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z1, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z2
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z3
+	MOVL (DX), R8
+	VPERMPD (BX)(R8*1), Z3, Z1
+	VFMADD231PD Z2, Z1, Z0
+	ADDQ $20, DX
+	DECQ R9
 	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z1, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPD Z0, (R8)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted3x2(SB), NOSPLIT, $0-64
+// avx512Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
+TEXT ·avx512Product2x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z11
-	VMOVUPD 64(SI), Z12
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	CMPQ R11, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	VMOVUPD (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPD (R8), Z2
+	VMOVUPD (R8)(DI*1), Z3
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	VADDPD (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPD (R8), Z2, Z2
+	VADDPD (R8)(DI*1), Z3, Z3
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
 	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	VMOVUPD (R9), Z6
-	VMOVUPD (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VMOVUPD (SI), Z8
-	VPERMPD Z8, Z11, Z13
-	VFMADD231PD Z6, Z13, Z0
-	VPERMPD Z8, Z12, Z13
-	VFMADD231PD Z7, Z13, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z8
-	VPERMPD Z8, Z11, Z13
-	VFMADD231PD Z6, Z13, Z2
-	VPERMPD Z8, Z12, Z13
-	VFMADD231PD Z7, Z13, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z8
-	VPERMPD Z8, Z11, Z13
-	VFMADD231PD Z6, Z13, Z4
-	VPERMPD Z8, Z12, Z13
-	VFMADD231PD Z7, Z13, Z5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	VADDPD (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z2, Z2
-	VADDPD (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z4, Z4
-	VADDPD (SI)(DX*1), Z5, Z5
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z10
-	VMOVUPD (R9), Z6
-	VMOVUPD (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VMULPD (SI), Z10, Z8
-	VPERMPD Z8, Z11, Z13
-	VMOVAPD Z0, Z9
-	VFMADD231PD Z6, Z13, Z9
-	VMOVUPD Z9, (R11)
-	VPERMPD Z8, Z12, Z13
-	VMOVAPD Z1, Z9
-	VFMADD231PD Z7, Z13, Z9
-	VMOVUPD Z9, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z10, Z8
-	VPERMPD Z8, Z11, Z13
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z2, Z9
-	VFMADD231PD Z6, Z13, Z9
-	VMOVUPD Z9, (R11)
-	VPERMPD Z8, Z12, Z13
-	VMOVAPD Z3, Z9
-	VFMADD231PD Z7, Z13, Z9
-	VMOVUPD Z9, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z10, Z8
-	VPERMPD Z8, Z11, Z13
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z4, Z9
-	VFMADD231PD Z6, Z13, Z9
-	VMOVUPD Z9, (R11)
-	VPERMPD Z8, Z12, Z13
-	VMOVAPD Z5, Z9
-	VFMADD231PD Z7, Z13, Z9
-	VMOVUPD Z9, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z6
-	VMOVUPD (R9)(R10*1), Z7
-	MOVQ R8, SI
-	VMOVUPD (SI), Z8
-	VPERMPD Z8, Z11, Z13
-	VFMADD231PD Z6, Z13, Z0
-	VPERMPD Z8, Z12, Z13
-	VFMADD231PD Z7, Z13, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z8
-	VPERMPD Z8, Z11, Z13
-	VFMADD231PD Z6, Z13, Z2
-	VPERMPD Z8, Z12, Z13
-	VFMADD231PD Z7, Z13, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z8
-	VPERMPD Z8, Z11, Z13
-	VFMADD231PD Z6, Z13, Z4
-	VPERMPD Z8, Z12, Z13
-	VFMADD231PD Z7, Z13, Z5
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z4, (SI)
-	VMOVUPD Z5, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z4, (SI)
-	VMOVUPD Z5, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512ScanPermuted3x1 sums x⊗y over the steps, for tiles of 3×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted3x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z8
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPD (R9), Z3
-	MOVQ R8, SI
-	VMOVUPD (SI), Z5
-	VPERMPD Z5, Z8, Z10
-	VFMADD231PD Z3, Z10, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z5
-	VPERMPD Z5, Z8, Z10
-	VFMADD231PD Z3, Z10, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z5
-	VPERMPD Z5, Z8, Z10
-	VFMADD231PD Z3, Z10, Z2
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z2, Z2
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z7
-	VMOVUPD (R9), Z3
-	MOVQ R8, SI
-	VMULPD (SI), Z7, Z5
-	VPERMPD Z5, Z8, Z10
-	VMOVAPD Z0, Z6
-	VFMADD231PD Z3, Z10, Z6
-	VMOVUPD Z6, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z7, Z5
-	VPERMPD Z5, Z8, Z10
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z1, Z6
-	VFMADD231PD Z3, Z10, Z6
-	VMOVUPD Z6, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z7, Z5
-	VPERMPD Z5, Z8, Z10
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z2, Z6
-	VFMADD231PD Z3, Z10, Z6
-	VMOVUPD Z6, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z3
-	MOVQ R8, SI
-	VMOVUPD (SI), Z5
-	VPERMPD Z5, Z8, Z10
-	VFMADD231PD Z3, Z10, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z5
-	VPERMPD Z5, Z8, Z10
-	VFMADD231PD Z3, Z10, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z5
-	VPERMPD Z5, Z8, Z10
-	VFMADD231PD Z3, Z10, Z2
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z1, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z2, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z1, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z2, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512ScanPermuted4x2 sums x⊗y over the steps, for tiles of 4×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted4x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z13
-	VMOVUPD 64(SI), Z14
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPD (R9), Z8
-	VMOVUPD (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z0
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z2
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z4
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z5
-	ADDQ CX, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z6
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z7
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	VADDPD (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z2, Z2
-	VADDPD (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z4, Z4
-	VADDPD (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z6, Z6
-	VADDPD (SI)(DX*1), Z7, Z7
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z12
-	VMOVUPD (R9), Z8
-	VMOVUPD (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VMULPD (SI), Z12, Z10
-	VPERMPD Z10, Z13, Z15
-	VMOVAPD Z0, Z11
-	VFMADD231PD Z8, Z15, Z11
-	VMOVUPD Z11, (R11)
-	VPERMPD Z10, Z14, Z15
-	VMOVAPD Z1, Z11
-	VFMADD231PD Z9, Z15, Z11
-	VMOVUPD Z11, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z12, Z10
-	VPERMPD Z10, Z13, Z15
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z2, Z11
-	VFMADD231PD Z8, Z15, Z11
-	VMOVUPD Z11, (R11)
-	VPERMPD Z10, Z14, Z15
-	VMOVAPD Z3, Z11
-	VFMADD231PD Z9, Z15, Z11
-	VMOVUPD Z11, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z12, Z10
-	VPERMPD Z10, Z13, Z15
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z4, Z11
-	VFMADD231PD Z8, Z15, Z11
-	VMOVUPD Z11, (R11)
-	VPERMPD Z10, Z14, Z15
-	VMOVAPD Z5, Z11
-	VFMADD231PD Z9, Z15, Z11
-	VMOVUPD Z11, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z12, Z10
-	VPERMPD Z10, Z13, Z15
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z6, Z11
-	VFMADD231PD Z8, Z15, Z11
-	VMOVUPD Z11, (R11)
-	VPERMPD Z10, Z14, Z15
-	VMOVAPD Z7, Z11
-	VFMADD231PD Z9, Z15, Z11
-	VMOVUPD Z11, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z8
-	VMOVUPD (R9)(R10*1), Z9
-	MOVQ R8, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z0
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z2
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z4
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z5
-	ADDQ CX, SI
-	VMOVUPD (SI), Z10
-	VPERMPD Z10, Z13, Z15
-	VFMADD231PD Z8, Z15, Z6
-	VPERMPD Z10, Z14, Z15
-	VFMADD231PD Z9, Z15, Z7
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z4, (SI)
-	VMOVUPD Z5, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z6, (SI)
-	VMOVUPD Z7, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z4, (SI)
-	VMOVUPD Z5, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z6, (SI)
-	VMOVUPD Z7, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512ScanPermuted4x1 sums x⊗y over the steps, for tiles of 4×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted4x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z9
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPD (R9), Z4
-	MOVQ R8, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z2
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z3, Z3
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z8
-	VMOVUPD (R9), Z4
-	MOVQ R8, SI
-	VMULPD (SI), Z8, Z6
-	VPERMPD Z6, Z9, Z11
-	VMOVAPD Z0, Z7
-	VFMADD231PD Z4, Z11, Z7
-	VMOVUPD Z7, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z8, Z6
-	VPERMPD Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z1, Z7
-	VFMADD231PD Z4, Z11, Z7
-	VMOVUPD Z7, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z8, Z6
-	VPERMPD Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z2, Z7
-	VFMADD231PD Z4, Z11, Z7
-	VMOVUPD Z7, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z8, Z6
-	VPERMPD Z6, Z9, Z11
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z3, Z7
-	VFMADD231PD Z4, Z11, Z7
-	VMOVUPD Z7, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z4
-	MOVQ R8, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z2
-	ADDQ CX, SI
-	VMOVUPD (SI), Z6
-	VPERMPD Z6, Z9, Z11
-	VFMADD231PD Z4, Z11, Z3
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z1, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z2, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z3, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z1, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z2, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z3, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512ScanPermuted5x2 sums x⊗y over the steps, for tiles of 5×2 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted5x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanTile_second(BX), DX
-	MOVQ scanTile_ySecond(BX), R10
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z15
-	VMOVUPD 64(SI), Z16
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPD (R9), Z10
-	VMOVUPD (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z0
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z2
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z4
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z5
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z6
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z7
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z8
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z9
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	VADDPD (SI)(DX*1), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z2, Z2
-	VADDPD (SI)(DX*1), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z4, Z4
-	VADDPD (SI)(DX*1), Z5, Z5
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z6, Z6
-	VADDPD (SI)(DX*1), Z7, Z7
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z8, Z8
-	VADDPD (SI)(DX*1), Z9, Z9
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z14
-	VMOVUPD (R9), Z10
-	VMOVUPD (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VMULPD (SI), Z14, Z12
-	VPERMPD Z12, Z15, Z17
-	VMOVAPD Z0, Z13
-	VFMADD231PD Z10, Z17, Z13
-	VMOVUPD Z13, (R11)
-	VPERMPD Z12, Z16, Z17
-	VMOVAPD Z1, Z13
-	VFMADD231PD Z11, Z17, Z13
-	VMOVUPD Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z14, Z12
-	VPERMPD Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z2, Z13
-	VFMADD231PD Z10, Z17, Z13
-	VMOVUPD Z13, (R11)
-	VPERMPD Z12, Z16, Z17
-	VMOVAPD Z3, Z13
-	VFMADD231PD Z11, Z17, Z13
-	VMOVUPD Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z14, Z12
-	VPERMPD Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z4, Z13
-	VFMADD231PD Z10, Z17, Z13
-	VMOVUPD Z13, (R11)
-	VPERMPD Z12, Z16, Z17
-	VMOVAPD Z5, Z13
-	VFMADD231PD Z11, Z17, Z13
-	VMOVUPD Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z14, Z12
-	VPERMPD Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z6, Z13
-	VFMADD231PD Z10, Z17, Z13
-	VMOVUPD Z13, (R11)
-	VPERMPD Z12, Z16, Z17
-	VMOVAPD Z7, Z13
-	VFMADD231PD Z11, Z17, Z13
-	VMOVUPD Z13, (R11)(DX*1)
-	ADDQ CX, SI
-	VMULPD (SI), Z14, Z12
-	VPERMPD Z12, Z15, Z17
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z8, Z13
-	VFMADD231PD Z10, Z17, Z13
-	VMOVUPD Z13, (R11)
-	VPERMPD Z12, Z16, Z17
-	VMOVAPD Z9, Z13
-	VFMADD231PD Z11, Z17, Z13
-	VMOVUPD Z13, (R11)(DX*1)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z10
-	VMOVUPD (R9)(R10*1), Z11
-	MOVQ R8, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z0
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z2
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z4
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z5
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z6
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z7
-	ADDQ CX, SI
-	VMOVUPD (SI), Z12
-	VPERMPD Z12, Z15, Z17
-	VFMADD231PD Z10, Z17, Z8
-	VPERMPD Z12, Z16, Z17
-	VFMADD231PD Z11, Z17, Z9
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z4, (SI)
-	VMOVUPD Z5, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z6, (SI)
-	VMOVUPD Z7, (SI)(DX*1)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z8, (SI)
-	VMOVUPD Z9, (SI)(DX*1)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z3, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z4, (SI)
-	VMOVUPD Z5, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z6, (SI)
-	VMOVUPD Z7, (SI)(DX*1)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z8, (SI)
-	VMOVUPD Z9, (SI)(DX*1)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512ScanPermuted5x1 sums x⊗y over the steps, for tiles of 5×1 vectors and a permuted x; see scanOp.
-TEXT ·avx512ScanPermuted5x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ scanOp_tiles(AX), BX
-	MOVQ scanOp_xRow(AX), CX
-	MOVQ (scanOp_tiles+8)(AX), R14
-loop1:
-	MOVQ x+8(FP), R8
-	ADDQ scanTile_x(BX), R8
-	MOVQ y+16(FP), R9
-	ADDQ scanTile_y(BX), R9
-	MOVQ out+24(FP), R11
-	MOVQ keep+32(FP), R12
-	MOVQ steps+56(FP), DI
-	MOVQ scanOp_indexes(AX), SI
-	ADDQ scanTile_index(BX), SI
-	VMOVUPD (SI), Z10
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	CMPQ R11, $1
-	JLT skip3
-	JMP stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	VMOVUPD (R9), Z5
-	MOVQ R8, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z2
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z4
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	DECQ DI
-	JNZ loop4
-stores2:
-	MOVQ from+40(FP), SI
-	CMPQ SI, $1
-	JLT skip5
-	ADDQ scanTile_word(BX), SI
-	VADDPD (SI), Z0, Z0
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z1, Z1
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z2, Z2
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z3, Z3
-	ADDQ scanOp_row(AX), SI
-	VADDPD (SI), Z4, Z4
-skip5:
-	CMPQ R11, $1
-	JLT skip6
-	ADDQ scanTile_out(BX), R11
-	CMPQ R12, $1
-	JLT skip7
-	ADDQ scanTile_out(BX), R12
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVQ scanOp_height(AX), R13
-loop9:
-	CMPQ R13, $8
-	JLT skip10
-	MOVQ scanOp_scales(AX), SI
-	VBROADCASTSD (SI)(R13*1), Z9
-	VMOVUPD (R9), Z5
-	MOVQ R8, SI
-	VMULPD (SI), Z9, Z7
-	VPERMPD Z7, Z10, Z12
-	VMOVAPD Z0, Z8
-	VFMADD231PD Z5, Z12, Z8
-	VMOVUPD Z8, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z9, Z7
-	VPERMPD Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z1, Z8
-	VFMADD231PD Z5, Z12, Z8
-	VMOVUPD Z8, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z9, Z7
-	VPERMPD Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z2, Z8
-	VFMADD231PD Z5, Z12, Z8
-	VMOVUPD Z8, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z9, Z7
-	VPERMPD Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z3, Z8
-	VFMADD231PD Z5, Z12, Z8
-	VMOVUPD Z8, (R11)
-	ADDQ CX, SI
-	VMULPD (SI), Z9, Z7
-	VPERMPD Z7, Z10, Z12
-	ADDQ scanOp_outRow(AX), R11
-	VMOVAPD Z4, Z8
-	VFMADD231PD Z5, Z12, Z8
-	VMOVUPD Z8, (R11)
-	ADDQ scanOp_xDown(AX), R8
-	ADDQ scanOp_yDown(AX), R9
-	ADDQ scanOp_outDown(AX), R11
-	ADDQ $-8, R13
-	JMP loop9
-skip10:
-	ADDQ scanOp_outNext(AX), R11
-	// the sums themselves
-	VMOVUPD (R9), Z5
-	MOVQ R8, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z0
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z1
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z2
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z3
-	ADDQ CX, SI
-	VMOVUPD (SI), Z7
-	VPERMPD Z7, Z10, Z12
-	VFMADD231PD Z5, Z12, Z4
-	ADDQ scanOp_xNext(AX), R8
-	ADDQ scanOp_yNext(AX), R9
-	CMPQ R12, $1
-	JLT skip11
-	MOVQ R12, SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z1, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z2, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z3, (SI)
-	ADDQ scanOp_outRow(AX), SI
-	VMOVUPD Z4, (SI)
-	ADDQ scanOp_keepNext(AX), R12
-skip11:
-	DECQ DI
-	JNZ loop8
-skip6:
-	MOVQ to+48(FP), SI
-	CMPQ SI, $1
-	JLT skip12
-	ADDQ scanTile_word(BX), SI
-	VMOVUPD Z0, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z1, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z2, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z3, (SI)
-	ADDQ scanOp_row(AX), SI
-	VMOVUPD Z4, (SI)
-skip12:
-	ADDQ $56, BX
-	DECQ R14
-	JNZ loop1
-	VZEROUPPER
-	RET
-
-// avx512Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
-TEXT ·avx512Product1x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z2
-	VMOVUPD (DX)(CX*1), Z3
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z5
-	VMOVUPD (DX)(CX*1), Z6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z4
-	VFMADD231PD Z5, Z4, Z2
-	VFMADD231PD Z6, Z4, Z3
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z2, Z0
-	VADDPD (DX)(CX*1), Z3, Z1
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z5
-	VMOVUPD (DX)(CX*1), Z6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z4
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z5
+	VMOVUPD (R8)(DI*1), Z6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z4
 	VFMADD231PD Z5, Z4, Z0
 	VFMADD231PD Z6, Z4, Z1
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z6
-	MOVL 12(BX), DX
-	VMOVUPD (R8)(DX*1), Z7
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z8
-	VMOVUPD 64(DX), Z9
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VMOVUPD (DX), Z5
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z4
+	VFMADD231PD Z5, Z4, Z2
+	VFMADD231PD Z6, Z4, Z3
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z5
+	VMOVUPD (R8)(DI*1), Z6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z4
+	VFMADD231PD Z5, Z4, Z0
+	VFMADD231PD Z6, Z4, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z4
+	VFMADD231PD Z5, Z4, Z2
+	VFMADD231PD Z6, Z4, Z3
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z6
+	MOVL 12(DX), R8
+	VMOVUPD (R10)(R8*1), Z7
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z8
+	VMOVUPD 64(R8), Z9
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z5
 	VPERMPD Z5, Z8, Z4
 	VFMADD231PD Z6, Z4, Z0
 	VPERMPD Z5, Z9, Z4
 	VFMADD231PD Z7, Z4, Z1
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512Product1x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×1 vectors; see productOp.
-TEXT ·avx512Product1x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z1
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z3
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z2
-	VFMADD231PD Z3, Z2, Z1
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z1, Z0
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z3
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z2
-	VFMADD231PD Z3, Z2, Z0
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z5
+	VPERMPD Z5, Z8, Z4
+	VFMADD231PD Z6, Z4, Z2
+	VPERMPD Z5, Z9, Z4
+	VFMADD231PD Z7, Z4, Z3
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z3
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z4
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VPERMPD (DX), Z4, Z2
-	VFMADD231PD Z3, Z2, Z0
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z2, (R8)
+	VMOVUPD Z3, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-TEXT ·avx512Product2x2(SB), NOSPLIT, $0-64
+// avx512Product2x1 sets dst to first + second + Σ x⊗y, for tiles of 2×1 vectors; see productOp.
+TEXT ·avx512Product2x1(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z4
-	VMOVUPD (DX)(CX*1), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z6
-	VMOVUPD (DX)(CX*1), Z7
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	ADDQ SI, R8
+	VMOVUPD (R8), Z1
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	ADDQ SI, R8
+	VADDPD (R8), Z1, Z1
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z3
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z2
+	VFMADD231PD Z3, Z2, Z0
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z2
+	VFMADD231PD Z3, Z2, Z1
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
 	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z9
-	VMOVUPD (DX)(CX*1), Z10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z8
-	VFMADD231PD Z9, Z8, Z4
-	VFMADD231PD Z10, Z8, Z5
-	VBROADCASTSD 8(DX), Z8
-	VFMADD231PD Z9, Z8, Z6
-	VFMADD231PD Z10, Z8, Z7
-	ADDQ $12, BX
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z3
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z2
+	VFMADD231PD Z3, Z2, Z0
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z2
+	VFMADD231PD Z3, Z2, Z1
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z4, Z0
-	VADDPD (DX)(CX*1), Z5, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z6, Z2
-	VADDPD (DX)(CX*1), Z7, Z3
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z9
-	VMOVUPD (DX)(CX*1), Z10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z8
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z3
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z4
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VPERMPD (BX)(R8*1), Z4, Z2
+	VFMADD231PD Z3, Z2, Z0
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z4, Z2
+	VFMADD231PD Z3, Z2, Z1
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPD Z0, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z1, (R8)
+	JMP record1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
+TEXT ·avx512Product3x2(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	VMOVUPD (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPD (R8), Z2
+	VMOVUPD (R8)(DI*1), Z3
+	ADDQ SI, R8
+	VMOVUPD (R8), Z4
+	VMOVUPD (R8)(DI*1), Z5
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	VADDPD (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPD (R8), Z2, Z2
+	VADDPD (R8)(DI*1), Z3, Z3
+	ADDQ SI, R8
+	VADDPD (R8), Z4, Z4
+	VADDPD (R8)(DI*1), Z5, Z5
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z7
+	VMOVUPD (R8)(DI*1), Z8
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z6
+	VFMADD231PD Z7, Z6, Z0
+	VFMADD231PD Z8, Z6, Z1
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z6
+	VFMADD231PD Z7, Z6, Z2
+	VFMADD231PD Z8, Z6, Z3
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z6
+	VFMADD231PD Z7, Z6, Z4
+	VFMADD231PD Z8, Z6, Z5
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z7
+	VMOVUPD (R8)(DI*1), Z8
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z6
+	VFMADD231PD Z7, Z6, Z0
+	VFMADD231PD Z8, Z6, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z6
+	VFMADD231PD Z7, Z6, Z2
+	VFMADD231PD Z8, Z6, Z3
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z6
+	VFMADD231PD Z7, Z6, Z4
+	VFMADD231PD Z8, Z6, Z5
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z8
+	MOVL 12(DX), R8
+	VMOVUPD (R10)(R8*1), Z9
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z10
+	VMOVUPD 64(R8), Z11
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z7
+	VPERMPD Z7, Z10, Z6
+	VFMADD231PD Z8, Z6, Z0
+	VPERMPD Z7, Z11, Z6
+	VFMADD231PD Z9, Z6, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z7
+	VPERMPD Z7, Z10, Z6
+	VFMADD231PD Z8, Z6, Z2
+	VPERMPD Z7, Z11, Z6
+	VFMADD231PD Z9, Z6, Z3
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z7
+	VPERMPD Z7, Z10, Z6
+	VFMADD231PD Z8, Z6, Z4
+	VPERMPD Z7, Z11, Z6
+	VFMADD231PD Z9, Z6, Z5
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z2, (R8)
+	VMOVUPD Z3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z4, (R8)
+	VMOVUPD Z5, (R8)(DI*1)
+	JMP record1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512Product3x1 sets dst to first + second + Σ x⊗y, for tiles of 3×1 vectors; see productOp.
+TEXT ·avx512Product3x1(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	ADDQ SI, R8
+	VMOVUPD (R8), Z1
+	ADDQ SI, R8
+	VMOVUPD (R8), Z2
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	ADDQ SI, R8
+	VADDPD (R8), Z1, Z1
+	ADDQ SI, R8
+	VADDPD (R8), Z2, Z2
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z4
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z3
+	VFMADD231PD Z4, Z3, Z0
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z3
+	VFMADD231PD Z4, Z3, Z1
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z3
+	VFMADD231PD Z4, Z3, Z2
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z4
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z3
+	VFMADD231PD Z4, Z3, Z0
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z3
+	VFMADD231PD Z4, Z3, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z3
+	VFMADD231PD Z4, Z3, Z2
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z4
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z5
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VPERMPD (BX)(R8*1), Z5, Z3
+	VFMADD231PD Z4, Z3, Z0
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z5, Z3
+	VFMADD231PD Z4, Z3, Z1
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z5, Z3
+	VFMADD231PD Z4, Z3, Z2
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPD Z0, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z2, (R8)
+	JMP record1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512Product4x2 sets dst to first + second + Σ x⊗y, for tiles of 4×2 vectors; see productOp.
+TEXT ·avx512Product4x2(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	VMOVUPD (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPD (R8), Z2
+	VMOVUPD (R8)(DI*1), Z3
+	ADDQ SI, R8
+	VMOVUPD (R8), Z4
+	VMOVUPD (R8)(DI*1), Z5
+	ADDQ SI, R8
+	VMOVUPD (R8), Z6
+	VMOVUPD (R8)(DI*1), Z7
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	VADDPD (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPD (R8), Z2, Z2
+	VADDPD (R8)(DI*1), Z3, Z3
+	ADDQ SI, R8
+	VADDPD (R8), Z4, Z4
+	VADDPD (R8)(DI*1), Z5, Z5
+	ADDQ SI, R8
+	VADDPD (R8), Z6, Z6
+	VADDPD (R8)(DI*1), Z7, Z7
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z9
+	VMOVUPD (R8)(DI*1), Z10
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z8
 	VFMADD231PD Z9, Z8, Z0
 	VFMADD231PD Z10, Z8, Z1
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z8
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z8
 	VFMADD231PD Z9, Z8, Z2
 	VFMADD231PD Z10, Z8, Z3
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z10
-	MOVL 12(BX), DX
-	VMOVUPD (R8)(DX*1), Z11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z12
-	VMOVUPD 64(DX), Z13
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPD (DX), Z9
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z8
+	VFMADD231PD Z9, Z8, Z4
+	VFMADD231PD Z10, Z8, Z5
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z8
+	VFMADD231PD Z9, Z8, Z6
+	VFMADD231PD Z10, Z8, Z7
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z9
+	VMOVUPD (R8)(DI*1), Z10
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z8
+	VFMADD231PD Z9, Z8, Z0
+	VFMADD231PD Z10, Z8, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z8
+	VFMADD231PD Z9, Z8, Z2
+	VFMADD231PD Z10, Z8, Z3
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z8
+	VFMADD231PD Z9, Z8, Z4
+	VFMADD231PD Z10, Z8, Z5
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z8
+	VFMADD231PD Z9, Z8, Z6
+	VFMADD231PD Z10, Z8, Z7
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z10
+	MOVL 12(DX), R8
+	VMOVUPD (R10)(R8*1), Z11
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z12
+	VMOVUPD 64(R8), Z13
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z9
 	VPERMPD Z9, Z12, Z8
 	VFMADD231PD Z10, Z8, Z0
 	VPERMPD Z9, Z13, Z8
 	VFMADD231PD Z11, Z8, Z1
-	ADDQ R8, DX
-	VMOVUPD (DX), Z9
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z9
 	VPERMPD Z9, Z12, Z8
 	VFMADD231PD Z10, Z8, Z2
 	VPERMPD Z9, Z13, Z8
 	VFMADD231PD Z11, Z8, Z3
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z2, (DX)
-	VMOVUPD Z3, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z9
+	VPERMPD Z9, Z12, Z8
+	VFMADD231PD Z10, Z8, Z4
+	VPERMPD Z9, Z13, Z8
+	VFMADD231PD Z11, Z8, Z5
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z9
+	VPERMPD Z9, Z12, Z8
+	VFMADD231PD Z10, Z8, Z6
+	VPERMPD Z9, Z13, Z8
+	VFMADD231PD Z11, Z8, Z7
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z2, (R8)
+	VMOVUPD Z3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z4, (R8)
+	VMOVUPD Z5, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, (R8)(DI*1)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512Product2x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×1 vectors; see productOp.
-TEXT ·avx512Product2x1(SB), NOSPLIT, $0-64
+// avx512Product4x1 sets dst to first + second + Σ x⊗y, for tiles of 4×1 vectors; see productOp.
+TEXT ·avx512Product4x1(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z2
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z3
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z5
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z4
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	ADDQ SI, R8
+	VMOVUPD (R8), Z1
+	ADDQ SI, R8
+	VMOVUPD (R8), Z2
+	ADDQ SI, R8
+	VMOVUPD (R8), Z3
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	ADDQ SI, R8
+	VADDPD (R8), Z1, Z1
+	ADDQ SI, R8
+	VADDPD (R8), Z2, Z2
+	ADDQ SI, R8
+	VADDPD (R8), Z3, Z3
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z5
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z4
+	VFMADD231PD Z5, Z4, Z0
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z4
+	VFMADD231PD Z5, Z4, Z1
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z4
 	VFMADD231PD Z5, Z4, Z2
-	VBROADCASTSD 8(DX), Z4
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z4
 	VFMADD231PD Z5, Z4, Z3
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z2, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z3, Z1
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z5
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z4
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z5
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z4
 	VFMADD231PD Z5, Z4, Z0
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z4
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z4
 	VFMADD231PD Z5, Z4, Z1
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z5
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z6
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPD (DX), Z6, Z4
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z4
+	VFMADD231PD Z5, Z4, Z2
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z4
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z5
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VPERMPD (BX)(R8*1), Z6, Z4
 	VFMADD231PD Z5, Z4, Z0
-	ADDQ R8, DX
-	VPERMPD (DX), Z6, Z4
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z6, Z4
 	VFMADD231PD Z5, Z4, Z1
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z1, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-TEXT ·avx512Product3x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z6
-	VMOVUPD (DX)(CX*1), Z7
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z8
-	VMOVUPD (DX)(CX*1), Z9
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z10
-	VMOVUPD (DX)(CX*1), Z11
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z13
-	VMOVUPD (DX)(CX*1), Z14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z12
-	VFMADD231PD Z13, Z12, Z6
-	VFMADD231PD Z14, Z12, Z7
-	VBROADCASTSD 8(DX), Z12
-	VFMADD231PD Z13, Z12, Z8
-	VFMADD231PD Z14, Z12, Z9
-	VBROADCASTSD 16(DX), Z12
-	VFMADD231PD Z13, Z12, Z10
-	VFMADD231PD Z14, Z12, Z11
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z6, Z0
-	VADDPD (DX)(CX*1), Z7, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z8, Z2
-	VADDPD (DX)(CX*1), Z9, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z10, Z4
-	VADDPD (DX)(CX*1), Z11, Z5
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z13
-	VMOVUPD (DX)(CX*1), Z14
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z12
-	VFMADD231PD Z13, Z12, Z0
-	VFMADD231PD Z14, Z12, Z1
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z12
-	VFMADD231PD Z13, Z12, Z2
-	VFMADD231PD Z14, Z12, Z3
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z12
-	VFMADD231PD Z13, Z12, Z4
-	VFMADD231PD Z14, Z12, Z5
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z6, Z4
+	VFMADD231PD Z5, Z4, Z2
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z6, Z4
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z14
-	MOVL 12(BX), DX
-	VMOVUPD (R8)(DX*1), Z15
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z16
-	VMOVUPD 64(DX), Z17
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPD (DX), Z13
-	VPERMPD Z13, Z16, Z12
-	VFMADD231PD Z14, Z12, Z0
-	VPERMPD Z13, Z17, Z12
-	VFMADD231PD Z15, Z12, Z1
-	ADDQ R8, DX
-	VMOVUPD (DX), Z13
-	VPERMPD Z13, Z16, Z12
-	VFMADD231PD Z14, Z12, Z2
-	VPERMPD Z13, Z17, Z12
-	VFMADD231PD Z15, Z12, Z3
-	ADDQ R8, DX
-	VMOVUPD (DX), Z13
-	VPERMPD Z13, Z16, Z12
-	VFMADD231PD Z14, Z12, Z4
-	VPERMPD Z13, Z17, Z12
-	VFMADD231PD Z15, Z12, Z5
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z2, (DX)
-	VMOVUPD Z3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z4, (DX)
-	VMOVUPD Z5, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	VMOVUPD Z0, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z3, (R8)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
-// avx512Product3x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×1 vectors; see productOp.
-TEXT ·avx512Product3x1(SB), NOSPLIT, $0-64
+// avx512Product5x2 sets dst to first + second + Σ x⊗y, for tiles of 5×2 vectors; see productOp.
+TEXT ·avx512Product5x2(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z3
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z4
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z5
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z7
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z6
-	VFMADD231PD Z7, Z6, Z3
-	VBROADCASTSD 8(DX), Z6
-	VFMADD231PD Z7, Z6, Z4
-	VBROADCASTSD 16(DX), Z6
-	VFMADD231PD Z7, Z6, Z5
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z3, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z4, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z5, Z2
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z7
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z6
-	VFMADD231PD Z7, Z6, Z0
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z6
-	VFMADD231PD Z7, Z6, Z1
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z6
-	VFMADD231PD Z7, Z6, Z2
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z7
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z8
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPD (DX), Z8, Z6
-	VFMADD231PD Z7, Z6, Z0
-	ADDQ R8, DX
-	VPERMPD (DX), Z8, Z6
-	VFMADD231PD Z7, Z6, Z1
-	ADDQ R8, DX
-	VPERMPD (DX), Z8, Z6
-	VFMADD231PD Z7, Z6, Z2
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z1, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z2, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512Product4x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×2 vectors; see productOp.
-TEXT ·avx512Product4x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z8
-	VMOVUPD (DX)(CX*1), Z9
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z10
-	VMOVUPD (DX)(CX*1), Z11
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z12
-	VMOVUPD (DX)(CX*1), Z13
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z14
-	VMOVUPD (DX)(CX*1), Z15
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z17
-	VMOVUPD (DX)(CX*1), Z18
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z16
-	VFMADD231PD Z17, Z16, Z8
-	VFMADD231PD Z18, Z16, Z9
-	VBROADCASTSD 8(DX), Z16
-	VFMADD231PD Z17, Z16, Z10
-	VFMADD231PD Z18, Z16, Z11
-	VBROADCASTSD 16(DX), Z16
-	VFMADD231PD Z17, Z16, Z12
-	VFMADD231PD Z18, Z16, Z13
-	VBROADCASTSD 24(DX), Z16
-	VFMADD231PD Z17, Z16, Z14
-	VFMADD231PD Z18, Z16, Z15
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z8, Z0
-	VADDPD (DX)(CX*1), Z9, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z10, Z2
-	VADDPD (DX)(CX*1), Z11, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z12, Z4
-	VADDPD (DX)(CX*1), Z13, Z5
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z14, Z6
-	VADDPD (DX)(CX*1), Z15, Z7
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z17
-	VMOVUPD (DX)(CX*1), Z18
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z16
-	VFMADD231PD Z17, Z16, Z0
-	VFMADD231PD Z18, Z16, Z1
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z16
-	VFMADD231PD Z17, Z16, Z2
-	VFMADD231PD Z18, Z16, Z3
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z16
-	VFMADD231PD Z17, Z16, Z4
-	VFMADD231PD Z18, Z16, Z5
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z16
-	VFMADD231PD Z17, Z16, Z6
-	VFMADD231PD Z18, Z16, Z7
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	VMOVUPD (R8), Z0
+	VMOVUPD (R8)(DI*1), Z1
+	ADDQ SI, R8
+	VMOVUPD (R8), Z2
+	VMOVUPD (R8)(DI*1), Z3
+	ADDQ SI, R8
+	VMOVUPD (R8), Z4
+	VMOVUPD (R8)(DI*1), Z5
+	ADDQ SI, R8
+	VMOVUPD (R8), Z6
+	VMOVUPD (R8)(DI*1), Z7
+	ADDQ SI, R8
+	VMOVUPD (R8), Z8
+	VMOVUPD (R8)(DI*1), Z9
+	MOVQ first+24(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z18
-	MOVL 12(BX), DX
-	VMOVUPD (R8)(DX*1), Z19
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z20
-	VMOVUPD 64(DX), Z21
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPD (DX), Z17
-	VPERMPD Z17, Z20, Z16
-	VFMADD231PD Z18, Z16, Z0
-	VPERMPD Z17, Z21, Z16
-	VFMADD231PD Z19, Z16, Z1
-	ADDQ R8, DX
-	VMOVUPD (DX), Z17
-	VPERMPD Z17, Z20, Z16
-	VFMADD231PD Z18, Z16, Z2
-	VPERMPD Z17, Z21, Z16
-	VFMADD231PD Z19, Z16, Z3
-	ADDQ R8, DX
-	VMOVUPD (DX), Z17
-	VPERMPD Z17, Z20, Z16
-	VFMADD231PD Z18, Z16, Z4
-	VPERMPD Z17, Z21, Z16
-	VFMADD231PD Z19, Z16, Z5
-	ADDQ R8, DX
-	VMOVUPD (DX), Z17
-	VPERMPD Z17, Z20, Z16
-	VFMADD231PD Z18, Z16, Z6
-	VPERMPD Z17, Z21, Z16
-	VFMADD231PD Z19, Z16, Z7
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z2, (DX)
-	VMOVUPD Z3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z4, (DX)
-	VMOVUPD Z5, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z6, (DX)
-	VMOVUPD Z7, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512Product4x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 4×1 vectors; see productOp.
-TEXT ·avx512Product4x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z4
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z6
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z7
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z9
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z8
-	VFMADD231PD Z9, Z8, Z4
-	VBROADCASTSD 8(DX), Z8
-	VFMADD231PD Z9, Z8, Z5
-	VBROADCASTSD 16(DX), Z8
-	VFMADD231PD Z9, Z8, Z6
-	VBROADCASTSD 24(DX), Z8
-	VFMADD231PD Z9, Z8, Z7
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z4, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z5, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z6, Z2
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z7, Z3
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z9
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z8
-	VFMADD231PD Z9, Z8, Z0
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z8
-	VFMADD231PD Z9, Z8, Z1
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z8
-	VFMADD231PD Z9, Z8, Z2
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z8
-	VFMADD231PD Z9, Z8, Z3
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z9
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z10
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPD (DX), Z10, Z8
-	VFMADD231PD Z9, Z8, Z0
-	ADDQ R8, DX
-	VPERMPD (DX), Z10, Z8
-	VFMADD231PD Z9, Z8, Z1
-	ADDQ R8, DX
-	VPERMPD (DX), Z10, Z8
-	VFMADD231PD Z9, Z8, Z2
-	ADDQ R8, DX
-	VPERMPD (DX), Z10, Z8
-	VFMADD231PD Z9, Z8, Z3
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z1, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z2, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z3, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512Product5x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×2 vectors; see productOp.
-TEXT ·avx512Product5x2(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z10
-	VMOVUPD (DX)(CX*1), Z11
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z12
-	VMOVUPD (DX)(CX*1), Z13
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z14
-	VMOVUPD (DX)(CX*1), Z15
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z16
-	VMOVUPD (DX)(CX*1), Z17
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z18
-	VMOVUPD (DX)(CX*1), Z19
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z21
-	VMOVUPD (DX)(CX*1), Z22
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z20
-	VFMADD231PD Z21, Z20, Z10
-	VFMADD231PD Z22, Z20, Z11
-	VBROADCASTSD 8(DX), Z20
-	VFMADD231PD Z21, Z20, Z12
-	VFMADD231PD Z22, Z20, Z13
-	VBROADCASTSD 16(DX), Z20
-	VFMADD231PD Z21, Z20, Z14
-	VFMADD231PD Z22, Z20, Z15
-	VBROADCASTSD 24(DX), Z20
-	VFMADD231PD Z21, Z20, Z16
-	VFMADD231PD Z22, Z20, Z17
-	VBROADCASTSD 32(DX), Z20
-	VFMADD231PD Z21, Z20, Z18
-	VFMADD231PD Z22, Z20, Z19
-	ADDQ $12, BX
-skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z10, Z0
-	VADDPD (DX)(CX*1), Z11, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z12, Z2
-	VADDPD (DX)(CX*1), Z13, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z14, Z4
-	VADDPD (DX)(CX*1), Z15, Z5
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z16, Z6
-	VADDPD (DX)(CX*1), Z17, Z7
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z18, Z8
-	VADDPD (DX)(CX*1), Z19, Z9
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z21
-	VMOVUPD (DX)(CX*1), Z22
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z20
-	VFMADD231PD Z21, Z20, Z0
-	VFMADD231PD Z22, Z20, Z1
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z20
-	VFMADD231PD Z21, Z20, Z2
-	VFMADD231PD Z22, Z20, Z3
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z20
-	VFMADD231PD Z21, Z20, Z4
-	VFMADD231PD Z22, Z20, Z5
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z20
-	VFMADD231PD Z21, Z20, Z6
-	VFMADD231PD Z22, Z20, Z7
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z20
-	VFMADD231PD Z21, Z20, Z8
-	VFMADD231PD Z22, Z20, Z9
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
-	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z22
-	MOVL 12(BX), DX
-	VMOVUPD (R8)(DX*1), Z23
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z24
-	VMOVUPD 64(DX), Z25
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VMOVUPD (DX), Z21
-	VPERMPD Z21, Z24, Z20
-	VFMADD231PD Z22, Z20, Z0
-	VPERMPD Z21, Z25, Z20
-	VFMADD231PD Z23, Z20, Z1
-	ADDQ R8, DX
-	VMOVUPD (DX), Z21
-	VPERMPD Z21, Z24, Z20
-	VFMADD231PD Z22, Z20, Z2
-	VPERMPD Z21, Z25, Z20
-	VFMADD231PD Z23, Z20, Z3
-	ADDQ R8, DX
-	VMOVUPD (DX), Z21
-	VPERMPD Z21, Z24, Z20
-	VFMADD231PD Z22, Z20, Z4
-	VPERMPD Z21, Z25, Z20
-	VFMADD231PD Z23, Z20, Z5
-	ADDQ R8, DX
-	VMOVUPD (DX), Z21
-	VPERMPD Z21, Z24, Z20
-	VFMADD231PD Z22, Z20, Z6
-	VPERMPD Z21, Z25, Z20
-	VFMADD231PD Z23, Z20, Z7
-	ADDQ R8, DX
-	VMOVUPD (DX), Z21
-	VPERMPD Z21, Z24, Z20
-	VFMADD231PD Z22, Z20, Z8
-	VPERMPD Z21, Z25, Z20
-	VFMADD231PD Z23, Z20, Z9
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z2, (DX)
-	VMOVUPD Z3, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z4, (DX)
-	VMOVUPD Z5, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z6, (DX)
-	VMOVUPD Z7, (DX)(CX*1)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z8, (DX)
-	VMOVUPD Z9, (DX)(CX*1)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
-	VZEROUPPER
-	RET
-
-// avx512Product5x1 sets dst to first + second + Σ x⊗y at each step, for tiles of 5×1 vectors; see productOp.
-TEXT ·avx512Product5x1(SB), NOSPLIT, $0-64
-	MOVQ op+0(FP), AX
-	MOVQ productOp_table(AX), BX
-tile1:
-	MOVL (BX), DI
-	CMPQ DI, $1
-	JLT skip4
-	MOVQ dst+40(FP), R14
-	MOVL 4(BX), DI
-	ADDQ DI, R14
-	MOVQ second+32(FP), R13
-	MOVL 4(BX), DI
-	ADDQ DI, R13
-	MOVQ first+24(FP), R12
-	MOVL 8(BX), DI
-	ADDQ DI, R12
-	MOVL 12(BX), CX
-	ADDQ $16, BX
-	MOVQ BX, SI
-	MOVQ x+8(FP), R10
-	MOVQ y+16(FP), R11
-	MOVQ steps+48(FP), R9
-load2:
-	MOVQ R13, DX
-	VMOVUPD (DX), Z5
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z6
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z7
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z8
-	ADDQ productOp_row(AX), DX
-	VMOVUPD (DX), Z9
-step3:
-	MOVQ SI, BX
-	// a running second addend takes its term
-	MOVQ productOp_running(AX), DI
-	CMPQ DI, $1
-	JLT skip5
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z11
-	MOVL (BX), DX
-	ADDQ R10, DX
-	VBROADCASTSD (DX), Z10
-	VFMADD231PD Z11, Z10, Z5
-	VBROADCASTSD 8(DX), Z10
+	VADDPD (R8), Z0, Z0
+	VADDPD (R8)(DI*1), Z1, Z1
+	ADDQ SI, R8
+	VADDPD (R8), Z2, Z2
+	VADDPD (R8)(DI*1), Z3, Z3
+	ADDQ SI, R8
+	VADDPD (R8), Z4, Z4
+	VADDPD (R8)(DI*1), Z5, Z5
+	ADDQ SI, R8
+	VADDPD (R8), Z6, Z6
+	VADDPD (R8)(DI*1), Z7, Z7
+	ADDQ SI, R8
+	VADDPD (R8), Z8, Z8
+	VADDPD (R8)(DI*1), Z9, Z9
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z11
+	VMOVUPD (R8)(DI*1), Z12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z0
+	VFMADD231PD Z12, Z10, Z1
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z2
+	VFMADD231PD Z12, Z10, Z3
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z4
+	VFMADD231PD Z12, Z10, Z5
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z10
 	VFMADD231PD Z11, Z10, Z6
-	VBROADCASTSD 16(DX), Z10
-	VFMADD231PD Z11, Z10, Z7
-	VBROADCASTSD 24(DX), Z10
+	VFMADD231PD Z12, Z10, Z7
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z10
 	VFMADD231PD Z11, Z10, Z8
-	VBROADCASTSD 32(DX), Z10
-	VFMADD231PD Z11, Z10, Z9
-	ADDQ $12, BX
+	VFMADD231PD Z12, Z10, Z9
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z11
+	VMOVUPD (R8)(DI*1), Z12
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z0
+	VFMADD231PD Z12, Z10, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z2
+	VFMADD231PD Z12, Z10, Z3
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z4
+	VFMADD231PD Z12, Z10, Z5
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z6
+	VFMADD231PD Z12, Z10, Z7
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z10
+	VFMADD231PD Z11, Z10, Z8
+	VFMADD231PD Z12, Z10, Z9
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
 skip5:
-	MOVQ R12, DX
-	VADDPD (DX), Z5, Z0
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z6, Z1
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z7, Z2
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z8, Z3
-	ADDQ productOp_firstRow(AX), DX
-	VADDPD (DX), Z9, Z4
-	MOVQ productOp_broadcast(AX), DI
-	CMPQ DI, $1
-	JLT skip6
-loop7:
-	MOVL 8(BX), DX
-	ADDQ R11, DX
-	VMOVUPD (DX), Z11
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VBROADCASTSD (DX), Z10
-	VFMADD231PD Z11, Z10, Z0
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z10
-	VFMADD231PD Z11, Z10, Z1
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z10
-	VFMADD231PD Z11, Z10, Z2
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z10
-	VFMADD231PD Z11, Z10, Z3
-	ADDQ R8, DX
-	VBROADCASTSD (DX), Z10
-	VFMADD231PD Z11, Z10, Z4
-	ADDQ $12, BX
-	DECQ DI
-	JNZ loop7
-skip6:
-	MOVQ productOp_permuted(AX), DI
-	CMPQ DI, $1
-	JLT skip8
-loop9:
-	// a permuted term
-	MOVQ repeated+56(FP), R8
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z12
+	MOVL 12(DX), R8
+	VMOVUPD (R10)(R8*1), Z13
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z14
+	VMOVUPD 64(R8), Z15
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z11
+	VPERMPD Z11, Z14, Z10
+	VFMADD231PD Z12, Z10, Z0
+	VPERMPD Z11, Z15, Z10
+	VFMADD231PD Z13, Z10, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z11
+	VPERMPD Z11, Z14, Z10
+	VFMADD231PD Z12, Z10, Z2
+	VPERMPD Z11, Z15, Z10
+	VFMADD231PD Z13, Z10, Z3
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z11
+	VPERMPD Z11, Z14, Z10
+	VFMADD231PD Z12, Z10, Z4
+	VPERMPD Z11, Z15, Z10
+	VFMADD231PD Z13, Z10, Z5
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z11
+	VPERMPD Z11, Z14, Z10
+	VFMADD231PD Z12, Z10, Z6
+	VPERMPD Z11, Z15, Z10
+	VFMADD231PD Z13, Z10, Z7
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z11
+	VPERMPD Z11, Z14, Z10
+	VFMADD231PD Z12, Z10, Z8
+	VPERMPD Z11, Z15, Z10
+	VFMADD231PD Z13, Z10, Z9
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
 	ADDQ R11, R8
-	MOVL 8(BX), DX
-	VMOVUPD (R8)(DX*1), Z11
-	MOVL 16(BX), DX
-	ADDQ productOp_indexes(AX), DX
-	VMOVUPD (DX), Z12
-	MOVL (BX), DX
-	ADDQ R10, DX
-	MOVL 4(BX), R8
-	VPERMPD (DX), Z12, Z10
-	VFMADD231PD Z11, Z10, Z0
-	ADDQ R8, DX
-	VPERMPD (DX), Z12, Z10
-	VFMADD231PD Z11, Z10, Z1
-	ADDQ R8, DX
-	VPERMPD (DX), Z12, Z10
-	VFMADD231PD Z11, Z10, Z2
-	ADDQ R8, DX
-	VPERMPD (DX), Z12, Z10
-	VFMADD231PD Z11, Z10, Z3
-	ADDQ R8, DX
-	VPERMPD (DX), Z12, Z10
-	VFMADD231PD Z11, Z10, Z4
-	ADDQ $20, BX
-	DECQ DI
-	JNZ loop9
-skip8:
-	MOVQ R14, DX
-	VMOVUPD Z0, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z1, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z2, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z3, (DX)
-	ADDQ productOp_row(AX), DX
-	VMOVUPD Z4, (DX)
-	CMPQ R9, $2
-	JLT tile1
-	ADDQ $-1, R9
-	ADDQ productOp_next(AX), R10
-	ADDQ productOp_next(AX), R11
-	ADDQ productOp_firstNext(AX), R12
-	ADDQ productOp_dstNext(AX), R14
-	MOVQ productOp_stored(AX), DI
-	CMPQ DI, $1
-	JLT step3
-	ADDQ productOp_next(AX), R13
-	JMP load2
-skip4:
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z2, (R8)
+	VMOVUPD Z3, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z4, (R8)
+	VMOVUPD Z5, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, (R8)(DI*1)
+	ADDQ SI, R8
+	VMOVUPD Z8, (R8)
+	VMOVUPD Z9, (R8)(DI*1)
+	JMP record1
+skip2:
+	VZEROUPPER
+	RET
+
+// avx512Product5x1 sets dst to first + second + Σ x⊗y, for tiles of 5×1 vectors; see productOp.
+TEXT ·avx512Product5x1(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ x+8(FP), BX
+	MOVQ y+16(FP), CX
+	MOVQ productOp_table(AX), DX
+	MOVQ productOp_row(AX), SI
+record1:
+	MOVL (DX), R9
+	ADDQ $4, DX
+	CMPQ R9, $1
+	JLT skip2
+	MOVL (DX), R11
+	MOVL 4(DX), DI
+	ADDQ $8, DX
+	MOVQ second+32(FP), R8
+	ADDQ R11, R8
+	VMOVUPD (R8), Z0
+	ADDQ SI, R8
+	VMOVUPD (R8), Z1
+	ADDQ SI, R8
+	VMOVUPD (R8), Z2
+	ADDQ SI, R8
+	VMOVUPD (R8), Z3
+	ADDQ SI, R8
+	VMOVUPD (R8), Z4
+	MOVQ first+24(FP), R8
+	ADDQ R11, R8
+	VADDPD (R8), Z0, Z0
+	ADDQ SI, R8
+	VADDPD (R8), Z1, Z1
+	ADDQ SI, R8
+	VADDPD (R8), Z2, Z2
+	ADDQ SI, R8
+	VADDPD (R8), Z3, Z3
+	ADDQ SI, R8
+	VADDPD (R8), Z4, Z4
+	// broadcast terms
+	MOVQ productOp_broadcast(AX), R9
+	CMPQ R9, $1
+	JLT skip3
+loop4:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VBROADCASTSD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z0
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z1
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z2
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z3
+	ADDQ R10, R8
+	VBROADCASTSD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop4
+skip3:
+	// inLanes terms
+	MOVQ productOp_inLanes(AX), R9
+	CMPQ R9, $1
+	JLT skip5
+loop6:
+	MOVL 8(DX), R8
+	ADDQ CX, R8
+	VMOVUPD (R8), Z6
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VMOVUPD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z0
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z1
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z2
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z3
+	ADDQ R10, R8
+	VMOVUPD (BX)(R8*1), Z5
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ $12, DX
+	DECQ R9
+	JNZ loop6
+skip5:
+	// permuted terms
+	MOVQ productOp_permuted(AX), R9
+	CMPQ R9, $1
+	JLT skip7
+loop8:
+	MOVQ repeated+48(FP), R10
+	ADDQ CX, R10
+	MOVL 8(DX), R8
+	VMOVUPD (R10)(R8*1), Z6
+	MOVL 16(DX), R8
+	ADDQ productOp_indexes(AX), R8
+	VMOVUPD (R8), Z7
+	MOVL (DX), R8
+	MOVL 4(DX), R10
+	VPERMPD (BX)(R8*1), Z7, Z5
+	VFMADD231PD Z6, Z5, Z0
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z7, Z5
+	VFMADD231PD Z6, Z5, Z1
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z7, Z5
+	VFMADD231PD Z6, Z5, Z2
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z7, Z5
+	VFMADD231PD Z6, Z5, Z3
+	ADDQ R10, R8
+	VPERMPD (BX)(R8*1), Z7, Z5
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ $20, DX
+	DECQ R9
+	JNZ loop8
+skip7:
+	MOVQ dst+40(FP), R8
+	ADDQ R11, R8
+	VMOVUPD Z0, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z3, (R8)
+	ADDQ SI, R8
+	VMOVUPD Z4, (R8)
+	JMP record1
+skip2:
 	VZEROUPPER
 	RET
 
@@ -5627,5 +4059,1350 @@ skip5:
 	ADDQ $32, DX
 	DECQ R13
 	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx512Letters scans level 1, and scales the increments for the other levels; see letterOp.
+TEXT ·avx512Letters(SB), NOSPLIT, $0-56
+	MOVQ op+0(FP), AX
+	MOVQ letterOp_first(AX), BX
+	MOVQ letterOp_partial(AX), CX
+	MOVQ letterOp_vectors(AX), DX
+	MOVQ letterOp_scales(AX), R13
+	VMOVUPD letterOp_mask(AX), Z3
+	VMOVUPD letterOp_clock(AX), Z4
+loop1:
+	MOVQ from+24(FP), R11
+	ADDQ BX, R11
+	VMOVUPD (R11), Z0
+	MOVQ z+8(FP), SI
+	ADDQ BX, SI
+	MOVQ record+16(FP), DI
+	ADDQ BX, DI
+	MOVQ older+32(FP), R8
+	ADDQ BX, R8
+	MOVQ rows+40(FP), R9
+	MOVQ steps+48(FP), R10
+loop2:
+	VMOVUPD (SI), Z1
+	VANDPD Z3, Z1, Z1
+	VORPD Z4, Z1, Z1
+	MOVQ DI, R11
+	ADDQ letterOp_reach(AX), R11
+	MOVQ letterOp_height(AX), R12
+loop3:
+	VMULPD.BCST (R13)(R12*1), Z1, Z2
+	VMOVUPD Z2, (R11)
+	VADDPD Z0, Z2, Z2
+	VMOVUPD Z2, (R11)(CX*1)
+	ADDQ letterOp_down(AX), R11
+	SUBQ $8, R12
+	JNZ loop3
+	VMOVUPD Z1, (DI)
+	VADDPD Z1, Z0, Z0
+	VMOVUPD Z0, (DI)(CX*1)
+	CMPQ R9, $1
+	JLT skip4
+	VADDPD (R8)(CX*1), Z0, Z2
+	VMOVUPD Z2, (R9)(BX*1)
+	ADDQ letterOp_next(AX), R8
+	ADDQ letterOp_rowNext(AX), R9
+skip4:
+	ADDQ letterOp_zNext(AX), SI
+	ADDQ letterOp_next(AX), DI
+	DECQ R10
+	JNZ loop2
+	// only the first vector has the clock
+	VMOVUPD letterOp_ones(AX), Z3
+	VXORPD Z4, Z4, Z4
+	ADDQ $64, BX
+	DECQ DX
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx512Panel5x1 takes tiles of 5×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx512Panel5x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+	MOVQ panelOp_rowWords(AX), R14
+	XORL R15, R15
+	BTSL R14, R15
+	DECL R15
+	KMOVW R15, K1
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD.Z (SI), K1, Z0
+	VMOVUPD.Z (SI)(R8*1), K1, Z1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z2
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z3
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z4
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPD Z0, Z5
+	VMOVAPD Z1, Z6
+	VMOVAPD Z2, Z7
+	VMOVAPD Z3, Z8
+	VMOVAPD Z4, Z9
+	VMOVUPD (R14)(R10*1), Z10
+	VFMADD231PD.BCST (R14)(R9*1), Z10, Z5
+	VFMADD231PD.BCST 8(R14)(R9*1), Z10, Z6
+	VFMADD231PD.BCST 16(R14)(R9*1), Z10, Z7
+	VFMADD231PD.BCST 24(R14)(R9*1), Z10, Z8
+	VFMADD231PD.BCST 32(R14)(R9*1), Z10, Z9
+	VMOVUPD Z5, (R14)(R11*1)
+	VMOVUPD Z6, 64(R14)(R11*1)
+	VMOVUPD Z7, 128(R14)(R11*1)
+	VMOVUPD Z8, 192(R14)(R11*1)
+	VMOVUPD Z9, 256(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPD Z5, Z0
+	VMOVAPD Z6, Z1
+	VMOVAPD Z7, Z2
+	VMOVAPD Z8, Z3
+	VMOVAPD Z9, Z4
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPD (CX)(R10*1), Z10
+	VFMADD231PD.BCST (CX)(R9*1), Z10, Z0
+	VFMADD231PD.BCST 8(CX)(R9*1), Z10, Z1
+	VFMADD231PD.BCST 16(CX)(R9*1), Z10, Z2
+	VFMADD231PD.BCST 24(CX)(R9*1), Z10, Z3
+	VFMADD231PD.BCST 32(CX)(R9*1), Z10, Z4
+	VMOVUPD Z0, (CX)(R11*1)
+	VMOVUPD Z1, 64(CX)(R11*1)
+	VMOVUPD Z2, 128(CX)(R11*1)
+	VMOVUPD Z3, 192(CX)(R11*1)
+	VMOVUPD Z4, 256(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	MOVQ panelOp_resume(AX), R14
+	CMPQ R14, $1
+	JLT skip12
+	// or goes on from its record
+	VMOVUPD (DX)(R11*1), Z0
+	VMOVUPD 64(DX)(R11*1), Z1
+	VMOVUPD 128(DX)(R11*1), Z2
+	VMOVUPD 192(DX)(R11*1), Z3
+	VMOVUPD 256(DX)(R11*1), Z4
+	PREFETCHT0 1024(DX)(R11*1)
+	PREFETCHT0 1088(DX)(R11*1)
+	PREFETCHT0 1152(DX)(R11*1)
+	PREFETCHT0 1216(DX)(R11*1)
+	PREFETCHT0 1280(DX)(R11*1)
+	PREFETCHT0 1024(CX)(R11*1)
+	PREFETCHT0 1088(CX)(R11*1)
+	PREFETCHT0 1152(CX)(R11*1)
+	PREFETCHT0 1216(CX)(R11*1)
+	PREFETCHT0 1280(CX)(R11*1)
+skip12:
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip13
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip13:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip14
+	JMP step10
+skip14:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip16
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop17:
+	VMOVAPD Z0, Z5
+	VMOVAPD Z1, Z6
+	VMOVAPD Z2, Z7
+	VMOVAPD Z3, Z8
+	VMOVAPD Z4, Z9
+	CMPQ R13, $1
+	JLT skip19
+	VMOVUPD (R14)(R10*1), Z10
+	VFMADD231PD.BCST (R14)(R9*1), Z10, Z5
+	VFMADD231PD.BCST 64(R14)(R9*1), Z10, Z6
+	VFMADD231PD.BCST 128(R14)(R9*1), Z10, Z7
+	VFMADD231PD.BCST 192(R14)(R9*1), Z10, Z8
+	VFMADD231PD.BCST 256(R14)(R9*1), Z10, Z9
+	JMP done18
+skip19:
+	VMOVUPD (R14)(R10*1), Z10
+	VFMADD231PD.BCST (R14)(R9*1), Z10, Z5
+	VFMADD231PD.BCST 8(R14)(R9*1), Z10, Z6
+	VFMADD231PD.BCST 16(R14)(R9*1), Z10, Z7
+	VFMADD231PD.BCST 24(R14)(R9*1), Z10, Z8
+	VFMADD231PD.BCST 32(R14)(R9*1), Z10, Z9
+done18:
+	VMOVUPD Z5, (R14)(R11*1)
+	VMOVUPD Z6, 64(R14)(R11*1)
+	VMOVUPD Z7, 128(R14)(R11*1)
+	VMOVUPD Z8, 192(R14)(R11*1)
+	VMOVUPD Z9, 256(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop17
+	VMOVAPD Z5, Z0
+	VMOVAPD Z6, Z1
+	VMOVAPD Z7, Z2
+	VMOVAPD Z8, Z3
+	VMOVAPD Z9, Z4
+	JMP done15
+skip16:
+	VMOVUPD (DX)(R10*1), Z10
+	VFMADD231PD.BCST (DX)(R9*1), Z10, Z0
+	VFMADD231PD.BCST 8(DX)(R9*1), Z10, Z1
+	VFMADD231PD.BCST 16(DX)(R9*1), Z10, Z2
+	VFMADD231PD.BCST 24(DX)(R9*1), Z10, Z3
+	VFMADD231PD.BCST 32(DX)(R9*1), Z10, Z4
+done15:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPD (DX)(R10*1), Z10
+	VFMADD231PD.BCST (DX)(R9*1), Z10, Z0
+	VFMADD231PD.BCST 64(DX)(R9*1), Z10, Z1
+	VFMADD231PD.BCST 128(DX)(R9*1), Z10, Z2
+	VFMADD231PD.BCST 192(DX)(R9*1), Z10, Z3
+	VFMADD231PD.BCST 256(DX)(R9*1), Z10, Z4
+join9:
+	CMPQ SI, $1
+	JLT skip20
+	// the window is both parts' sums, and a term for each cut
+	VADDPD (CX)(R11*1), Z0, Z5
+	VADDPD 64(CX)(R11*1), Z1, Z6
+	VADDPD 128(CX)(R11*1), Z2, Z7
+	VADDPD 192(CX)(R11*1), Z3, Z8
+	VADDPD 256(CX)(R11*1), Z4, Z9
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPD (DX)(R13*1), Z10
+	VFMADD231PD.BCST (CX)(R12*1), Z10, Z5
+	VFMADD231PD.BCST 8(CX)(R12*1), Z10, Z6
+	VFMADD231PD.BCST 16(CX)(R12*1), Z10, Z7
+	VFMADD231PD.BCST 24(CX)(R12*1), Z10, Z8
+	VFMADD231PD.BCST 32(CX)(R12*1), Z10, Z9
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip21
+loop22:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPD (DX)(R13*1), Z10
+	VFMADD231PD.BCST (CX)(R12*1), Z10, Z5
+	VFMADD231PD.BCST 64(CX)(R12*1), Z10, Z6
+	VFMADD231PD.BCST 128(CX)(R12*1), Z10, Z7
+	VFMADD231PD.BCST 192(CX)(R12*1), Z10, Z8
+	VFMADD231PD.BCST 256(CX)(R12*1), Z10, Z9
+	SUBQ $8, R14
+	JNZ loop22
+skip21:
+	VMOVUPD Z5, K1, (SI)
+	VMOVUPD Z6, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z7, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z8, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z9, K1, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip20:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip23
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD Z0, K1, (SI)
+	VMOVUPD Z1, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z2, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z3, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z4, K1, (R12)(R8*1)
+skip23:
+	MOVQ panelOp_keep(AX), R14
+	CMPQ R14, $1
+	JLT skip24
+	MOVQ newer+24(FP), DX
+	VMOVUPD Z0, (DX)(R11*1)
+	VMOVUPD Z1, 64(DX)(R11*1)
+	VMOVUPD Z2, 128(DX)(R11*1)
+	VMOVUPD Z3, 192(DX)(R11*1)
+	VMOVUPD Z4, 256(DX)(R11*1)
+skip24:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip25
+	JMP tile1
+skip25:
+	VZEROUPPER
+	RET
+
+// avx512Panel6x1 takes tiles of 6×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx512Panel6x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+	MOVQ panelOp_rowWords(AX), R14
+	XORL R15, R15
+	BTSL R14, R15
+	DECL R15
+	KMOVW R15, K1
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD.Z (SI), K1, Z0
+	VMOVUPD.Z (SI)(R8*1), K1, Z1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z2
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z3
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z4
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z5
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPD Z0, Z6
+	VMOVAPD Z1, Z7
+	VMOVAPD Z2, Z8
+	VMOVAPD Z3, Z9
+	VMOVAPD Z4, Z10
+	VMOVAPD Z5, Z11
+	VMOVUPD (R14)(R10*1), Z12
+	VFMADD231PD.BCST (R14)(R9*1), Z12, Z6
+	VFMADD231PD.BCST 8(R14)(R9*1), Z12, Z7
+	VFMADD231PD.BCST 16(R14)(R9*1), Z12, Z8
+	VFMADD231PD.BCST 24(R14)(R9*1), Z12, Z9
+	VFMADD231PD.BCST 32(R14)(R9*1), Z12, Z10
+	VFMADD231PD.BCST 40(R14)(R9*1), Z12, Z11
+	VMOVUPD Z6, (R14)(R11*1)
+	VMOVUPD Z7, 64(R14)(R11*1)
+	VMOVUPD Z8, 128(R14)(R11*1)
+	VMOVUPD Z9, 192(R14)(R11*1)
+	VMOVUPD Z10, 256(R14)(R11*1)
+	VMOVUPD Z11, 320(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPD Z6, Z0
+	VMOVAPD Z7, Z1
+	VMOVAPD Z8, Z2
+	VMOVAPD Z9, Z3
+	VMOVAPD Z10, Z4
+	VMOVAPD Z11, Z5
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPD (CX)(R10*1), Z12
+	VFMADD231PD.BCST (CX)(R9*1), Z12, Z0
+	VFMADD231PD.BCST 8(CX)(R9*1), Z12, Z1
+	VFMADD231PD.BCST 16(CX)(R9*1), Z12, Z2
+	VFMADD231PD.BCST 24(CX)(R9*1), Z12, Z3
+	VFMADD231PD.BCST 32(CX)(R9*1), Z12, Z4
+	VFMADD231PD.BCST 40(CX)(R9*1), Z12, Z5
+	VMOVUPD Z0, (CX)(R11*1)
+	VMOVUPD Z1, 64(CX)(R11*1)
+	VMOVUPD Z2, 128(CX)(R11*1)
+	VMOVUPD Z3, 192(CX)(R11*1)
+	VMOVUPD Z4, 256(CX)(R11*1)
+	VMOVUPD Z5, 320(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ panelOp_resume(AX), R14
+	CMPQ R14, $1
+	JLT skip12
+	// or goes on from its record
+	VMOVUPD (DX)(R11*1), Z0
+	VMOVUPD 64(DX)(R11*1), Z1
+	VMOVUPD 128(DX)(R11*1), Z2
+	VMOVUPD 192(DX)(R11*1), Z3
+	VMOVUPD 256(DX)(R11*1), Z4
+	VMOVUPD 320(DX)(R11*1), Z5
+	PREFETCHT0 1024(DX)(R11*1)
+	PREFETCHT0 1088(DX)(R11*1)
+	PREFETCHT0 1152(DX)(R11*1)
+	PREFETCHT0 1216(DX)(R11*1)
+	PREFETCHT0 1280(DX)(R11*1)
+	PREFETCHT0 1344(DX)(R11*1)
+	PREFETCHT0 1024(CX)(R11*1)
+	PREFETCHT0 1088(CX)(R11*1)
+	PREFETCHT0 1152(CX)(R11*1)
+	PREFETCHT0 1216(CX)(R11*1)
+	PREFETCHT0 1280(CX)(R11*1)
+	PREFETCHT0 1344(CX)(R11*1)
+skip12:
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip13
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip13:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip14
+	JMP step10
+skip14:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip16
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop17:
+	VMOVAPD Z0, Z6
+	VMOVAPD Z1, Z7
+	VMOVAPD Z2, Z8
+	VMOVAPD Z3, Z9
+	VMOVAPD Z4, Z10
+	VMOVAPD Z5, Z11
+	CMPQ R13, $1
+	JLT skip19
+	VMOVUPD (R14)(R10*1), Z12
+	VFMADD231PD.BCST (R14)(R9*1), Z12, Z6
+	VFMADD231PD.BCST 64(R14)(R9*1), Z12, Z7
+	VFMADD231PD.BCST 128(R14)(R9*1), Z12, Z8
+	VFMADD231PD.BCST 192(R14)(R9*1), Z12, Z9
+	VFMADD231PD.BCST 256(R14)(R9*1), Z12, Z10
+	VFMADD231PD.BCST 320(R14)(R9*1), Z12, Z11
+	JMP done18
+skip19:
+	VMOVUPD (R14)(R10*1), Z12
+	VFMADD231PD.BCST (R14)(R9*1), Z12, Z6
+	VFMADD231PD.BCST 8(R14)(R9*1), Z12, Z7
+	VFMADD231PD.BCST 16(R14)(R9*1), Z12, Z8
+	VFMADD231PD.BCST 24(R14)(R9*1), Z12, Z9
+	VFMADD231PD.BCST 32(R14)(R9*1), Z12, Z10
+	VFMADD231PD.BCST 40(R14)(R9*1), Z12, Z11
+done18:
+	VMOVUPD Z6, (R14)(R11*1)
+	VMOVUPD Z7, 64(R14)(R11*1)
+	VMOVUPD Z8, 128(R14)(R11*1)
+	VMOVUPD Z9, 192(R14)(R11*1)
+	VMOVUPD Z10, 256(R14)(R11*1)
+	VMOVUPD Z11, 320(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop17
+	VMOVAPD Z6, Z0
+	VMOVAPD Z7, Z1
+	VMOVAPD Z8, Z2
+	VMOVAPD Z9, Z3
+	VMOVAPD Z10, Z4
+	VMOVAPD Z11, Z5
+	JMP done15
+skip16:
+	VMOVUPD (DX)(R10*1), Z12
+	VFMADD231PD.BCST (DX)(R9*1), Z12, Z0
+	VFMADD231PD.BCST 8(DX)(R9*1), Z12, Z1
+	VFMADD231PD.BCST 16(DX)(R9*1), Z12, Z2
+	VFMADD231PD.BCST 24(DX)(R9*1), Z12, Z3
+	VFMADD231PD.BCST 32(DX)(R9*1), Z12, Z4
+	VFMADD231PD.BCST 40(DX)(R9*1), Z12, Z5
+done15:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPD (DX)(R10*1), Z12
+	VFMADD231PD.BCST (DX)(R9*1), Z12, Z0
+	VFMADD231PD.BCST 64(DX)(R9*1), Z12, Z1
+	VFMADD231PD.BCST 128(DX)(R9*1), Z12, Z2
+	VFMADD231PD.BCST 192(DX)(R9*1), Z12, Z3
+	VFMADD231PD.BCST 256(DX)(R9*1), Z12, Z4
+	VFMADD231PD.BCST 320(DX)(R9*1), Z12, Z5
+join9:
+	CMPQ SI, $1
+	JLT skip20
+	// the window is both parts' sums, and a term for each cut
+	VADDPD (CX)(R11*1), Z0, Z6
+	VADDPD 64(CX)(R11*1), Z1, Z7
+	VADDPD 128(CX)(R11*1), Z2, Z8
+	VADDPD 192(CX)(R11*1), Z3, Z9
+	VADDPD 256(CX)(R11*1), Z4, Z10
+	VADDPD 320(CX)(R11*1), Z5, Z11
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPD (DX)(R13*1), Z12
+	VFMADD231PD.BCST (CX)(R12*1), Z12, Z6
+	VFMADD231PD.BCST 8(CX)(R12*1), Z12, Z7
+	VFMADD231PD.BCST 16(CX)(R12*1), Z12, Z8
+	VFMADD231PD.BCST 24(CX)(R12*1), Z12, Z9
+	VFMADD231PD.BCST 32(CX)(R12*1), Z12, Z10
+	VFMADD231PD.BCST 40(CX)(R12*1), Z12, Z11
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip21
+loop22:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPD (DX)(R13*1), Z12
+	VFMADD231PD.BCST (CX)(R12*1), Z12, Z6
+	VFMADD231PD.BCST 64(CX)(R12*1), Z12, Z7
+	VFMADD231PD.BCST 128(CX)(R12*1), Z12, Z8
+	VFMADD231PD.BCST 192(CX)(R12*1), Z12, Z9
+	VFMADD231PD.BCST 256(CX)(R12*1), Z12, Z10
+	VFMADD231PD.BCST 320(CX)(R12*1), Z12, Z11
+	SUBQ $8, R14
+	JNZ loop22
+skip21:
+	VMOVUPD Z6, K1, (SI)
+	VMOVUPD Z7, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z8, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z9, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z10, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z11, K1, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip20:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip23
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD Z0, K1, (SI)
+	VMOVUPD Z1, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z2, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z3, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z4, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z5, K1, (R12)(R8*1)
+skip23:
+	MOVQ panelOp_keep(AX), R14
+	CMPQ R14, $1
+	JLT skip24
+	MOVQ newer+24(FP), DX
+	VMOVUPD Z0, (DX)(R11*1)
+	VMOVUPD Z1, 64(DX)(R11*1)
+	VMOVUPD Z2, 128(DX)(R11*1)
+	VMOVUPD Z3, 192(DX)(R11*1)
+	VMOVUPD Z4, 256(DX)(R11*1)
+	VMOVUPD Z5, 320(DX)(R11*1)
+skip24:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip25
+	JMP tile1
+skip25:
+	VZEROUPPER
+	RET
+
+// avx512Panel7x1 takes tiles of 7×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx512Panel7x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+	MOVQ panelOp_rowWords(AX), R14
+	XORL R15, R15
+	BTSL R14, R15
+	DECL R15
+	KMOVW R15, K1
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD.Z (SI), K1, Z0
+	VMOVUPD.Z (SI)(R8*1), K1, Z1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z2
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z3
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z4
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z5
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z6
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPD Z0, Z7
+	VMOVAPD Z1, Z8
+	VMOVAPD Z2, Z9
+	VMOVAPD Z3, Z10
+	VMOVAPD Z4, Z11
+	VMOVAPD Z5, Z12
+	VMOVAPD Z6, Z13
+	VMOVUPD (R14)(R10*1), Z14
+	VFMADD231PD.BCST (R14)(R9*1), Z14, Z7
+	VFMADD231PD.BCST 8(R14)(R9*1), Z14, Z8
+	VFMADD231PD.BCST 16(R14)(R9*1), Z14, Z9
+	VFMADD231PD.BCST 24(R14)(R9*1), Z14, Z10
+	VFMADD231PD.BCST 32(R14)(R9*1), Z14, Z11
+	VFMADD231PD.BCST 40(R14)(R9*1), Z14, Z12
+	VFMADD231PD.BCST 48(R14)(R9*1), Z14, Z13
+	VMOVUPD Z7, (R14)(R11*1)
+	VMOVUPD Z8, 64(R14)(R11*1)
+	VMOVUPD Z9, 128(R14)(R11*1)
+	VMOVUPD Z10, 192(R14)(R11*1)
+	VMOVUPD Z11, 256(R14)(R11*1)
+	VMOVUPD Z12, 320(R14)(R11*1)
+	VMOVUPD Z13, 384(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPD Z7, Z0
+	VMOVAPD Z8, Z1
+	VMOVAPD Z9, Z2
+	VMOVAPD Z10, Z3
+	VMOVAPD Z11, Z4
+	VMOVAPD Z12, Z5
+	VMOVAPD Z13, Z6
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPD (CX)(R10*1), Z14
+	VFMADD231PD.BCST (CX)(R9*1), Z14, Z0
+	VFMADD231PD.BCST 8(CX)(R9*1), Z14, Z1
+	VFMADD231PD.BCST 16(CX)(R9*1), Z14, Z2
+	VFMADD231PD.BCST 24(CX)(R9*1), Z14, Z3
+	VFMADD231PD.BCST 32(CX)(R9*1), Z14, Z4
+	VFMADD231PD.BCST 40(CX)(R9*1), Z14, Z5
+	VFMADD231PD.BCST 48(CX)(R9*1), Z14, Z6
+	VMOVUPD Z0, (CX)(R11*1)
+	VMOVUPD Z1, 64(CX)(R11*1)
+	VMOVUPD Z2, 128(CX)(R11*1)
+	VMOVUPD Z3, 192(CX)(R11*1)
+	VMOVUPD Z4, 256(CX)(R11*1)
+	VMOVUPD Z5, 320(CX)(R11*1)
+	VMOVUPD Z6, 384(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	MOVQ panelOp_resume(AX), R14
+	CMPQ R14, $1
+	JLT skip12
+	// or goes on from its record
+	VMOVUPD (DX)(R11*1), Z0
+	VMOVUPD 64(DX)(R11*1), Z1
+	VMOVUPD 128(DX)(R11*1), Z2
+	VMOVUPD 192(DX)(R11*1), Z3
+	VMOVUPD 256(DX)(R11*1), Z4
+	VMOVUPD 320(DX)(R11*1), Z5
+	VMOVUPD 384(DX)(R11*1), Z6
+	PREFETCHT0 1024(DX)(R11*1)
+	PREFETCHT0 1088(DX)(R11*1)
+	PREFETCHT0 1152(DX)(R11*1)
+	PREFETCHT0 1216(DX)(R11*1)
+	PREFETCHT0 1280(DX)(R11*1)
+	PREFETCHT0 1344(DX)(R11*1)
+	PREFETCHT0 1408(DX)(R11*1)
+	PREFETCHT0 1024(CX)(R11*1)
+	PREFETCHT0 1088(CX)(R11*1)
+	PREFETCHT0 1152(CX)(R11*1)
+	PREFETCHT0 1216(CX)(R11*1)
+	PREFETCHT0 1280(CX)(R11*1)
+	PREFETCHT0 1344(CX)(R11*1)
+	PREFETCHT0 1408(CX)(R11*1)
+skip12:
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip13
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip13:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip14
+	JMP step10
+skip14:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip16
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop17:
+	VMOVAPD Z0, Z7
+	VMOVAPD Z1, Z8
+	VMOVAPD Z2, Z9
+	VMOVAPD Z3, Z10
+	VMOVAPD Z4, Z11
+	VMOVAPD Z5, Z12
+	VMOVAPD Z6, Z13
+	CMPQ R13, $1
+	JLT skip19
+	VMOVUPD (R14)(R10*1), Z14
+	VFMADD231PD.BCST (R14)(R9*1), Z14, Z7
+	VFMADD231PD.BCST 64(R14)(R9*1), Z14, Z8
+	VFMADD231PD.BCST 128(R14)(R9*1), Z14, Z9
+	VFMADD231PD.BCST 192(R14)(R9*1), Z14, Z10
+	VFMADD231PD.BCST 256(R14)(R9*1), Z14, Z11
+	VFMADD231PD.BCST 320(R14)(R9*1), Z14, Z12
+	VFMADD231PD.BCST 384(R14)(R9*1), Z14, Z13
+	JMP done18
+skip19:
+	VMOVUPD (R14)(R10*1), Z14
+	VFMADD231PD.BCST (R14)(R9*1), Z14, Z7
+	VFMADD231PD.BCST 8(R14)(R9*1), Z14, Z8
+	VFMADD231PD.BCST 16(R14)(R9*1), Z14, Z9
+	VFMADD231PD.BCST 24(R14)(R9*1), Z14, Z10
+	VFMADD231PD.BCST 32(R14)(R9*1), Z14, Z11
+	VFMADD231PD.BCST 40(R14)(R9*1), Z14, Z12
+	VFMADD231PD.BCST 48(R14)(R9*1), Z14, Z13
+done18:
+	VMOVUPD Z7, (R14)(R11*1)
+	VMOVUPD Z8, 64(R14)(R11*1)
+	VMOVUPD Z9, 128(R14)(R11*1)
+	VMOVUPD Z10, 192(R14)(R11*1)
+	VMOVUPD Z11, 256(R14)(R11*1)
+	VMOVUPD Z12, 320(R14)(R11*1)
+	VMOVUPD Z13, 384(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop17
+	VMOVAPD Z7, Z0
+	VMOVAPD Z8, Z1
+	VMOVAPD Z9, Z2
+	VMOVAPD Z10, Z3
+	VMOVAPD Z11, Z4
+	VMOVAPD Z12, Z5
+	VMOVAPD Z13, Z6
+	JMP done15
+skip16:
+	VMOVUPD (DX)(R10*1), Z14
+	VFMADD231PD.BCST (DX)(R9*1), Z14, Z0
+	VFMADD231PD.BCST 8(DX)(R9*1), Z14, Z1
+	VFMADD231PD.BCST 16(DX)(R9*1), Z14, Z2
+	VFMADD231PD.BCST 24(DX)(R9*1), Z14, Z3
+	VFMADD231PD.BCST 32(DX)(R9*1), Z14, Z4
+	VFMADD231PD.BCST 40(DX)(R9*1), Z14, Z5
+	VFMADD231PD.BCST 48(DX)(R9*1), Z14, Z6
+done15:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPD (DX)(R10*1), Z14
+	VFMADD231PD.BCST (DX)(R9*1), Z14, Z0
+	VFMADD231PD.BCST 64(DX)(R9*1), Z14, Z1
+	VFMADD231PD.BCST 128(DX)(R9*1), Z14, Z2
+	VFMADD231PD.BCST 192(DX)(R9*1), Z14, Z3
+	VFMADD231PD.BCST 256(DX)(R9*1), Z14, Z4
+	VFMADD231PD.BCST 320(DX)(R9*1), Z14, Z5
+	VFMADD231PD.BCST 384(DX)(R9*1), Z14, Z6
+join9:
+	CMPQ SI, $1
+	JLT skip20
+	// the window is both parts' sums, and a term for each cut
+	VADDPD (CX)(R11*1), Z0, Z7
+	VADDPD 64(CX)(R11*1), Z1, Z8
+	VADDPD 128(CX)(R11*1), Z2, Z9
+	VADDPD 192(CX)(R11*1), Z3, Z10
+	VADDPD 256(CX)(R11*1), Z4, Z11
+	VADDPD 320(CX)(R11*1), Z5, Z12
+	VADDPD 384(CX)(R11*1), Z6, Z13
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPD (DX)(R13*1), Z14
+	VFMADD231PD.BCST (CX)(R12*1), Z14, Z7
+	VFMADD231PD.BCST 8(CX)(R12*1), Z14, Z8
+	VFMADD231PD.BCST 16(CX)(R12*1), Z14, Z9
+	VFMADD231PD.BCST 24(CX)(R12*1), Z14, Z10
+	VFMADD231PD.BCST 32(CX)(R12*1), Z14, Z11
+	VFMADD231PD.BCST 40(CX)(R12*1), Z14, Z12
+	VFMADD231PD.BCST 48(CX)(R12*1), Z14, Z13
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip21
+loop22:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPD (DX)(R13*1), Z14
+	VFMADD231PD.BCST (CX)(R12*1), Z14, Z7
+	VFMADD231PD.BCST 64(CX)(R12*1), Z14, Z8
+	VFMADD231PD.BCST 128(CX)(R12*1), Z14, Z9
+	VFMADD231PD.BCST 192(CX)(R12*1), Z14, Z10
+	VFMADD231PD.BCST 256(CX)(R12*1), Z14, Z11
+	VFMADD231PD.BCST 320(CX)(R12*1), Z14, Z12
+	VFMADD231PD.BCST 384(CX)(R12*1), Z14, Z13
+	SUBQ $8, R14
+	JNZ loop22
+skip21:
+	VMOVUPD Z7, K1, (SI)
+	VMOVUPD Z8, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z9, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z10, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z11, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z12, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z13, K1, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip20:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip23
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD Z0, K1, (SI)
+	VMOVUPD Z1, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z2, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z3, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z4, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z5, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z6, K1, (R12)(R8*1)
+skip23:
+	MOVQ panelOp_keep(AX), R14
+	CMPQ R14, $1
+	JLT skip24
+	MOVQ newer+24(FP), DX
+	VMOVUPD Z0, (DX)(R11*1)
+	VMOVUPD Z1, 64(DX)(R11*1)
+	VMOVUPD Z2, 128(DX)(R11*1)
+	VMOVUPD Z3, 192(DX)(R11*1)
+	VMOVUPD Z4, 256(DX)(R11*1)
+	VMOVUPD Z5, 320(DX)(R11*1)
+	VMOVUPD Z6, 384(DX)(R11*1)
+skip24:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip25
+	JMP tile1
+skip25:
+	VZEROUPPER
+	RET
+
+// avx512Panel8x1 takes tiles of 8×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·avx512Panel8x1(SB), NOSPLIT, $0-72
+	MOVQ op+0(FP), AX
+	MOVQ table+8(FP), BX
+	MOVQ panelOp_rowWords(AX), R14
+	XORL R15, R15
+	BTSL R14, R15
+	DECL R15
+	KMOVW R15, K1
+tile1:
+	MOVL 16(BX), R8
+	MOVL 20(BX), R11
+	MOVQ back+56(FP), DI
+	CMPQ DI, $1
+	JLT skip2
+	// the older part starts as the core
+	MOVQ core+32(FP), SI
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD.Z (SI), K1, Z0
+	VMOVUPD.Z (SI)(R8*1), K1, Z1
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z2
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z3
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z4
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z5
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z6
+	ADDQ R8, R12
+	VMOVUPD.Z (R12)(R8*1), K1, Z7
+	MOVL 24(BX), R9
+	MOVL 28(BX), R10
+	MOVQ older+16(FP), CX
+	ADDQ panelOp_last(AX), CX
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip4
+loop5:
+	MOVL 4(BX), R14
+	ADDQ CX, R14
+	MOVL (BX), R12
+loop6:
+	VMOVAPD Z0, Z8
+	VMOVAPD Z1, Z9
+	VMOVAPD Z2, Z10
+	VMOVAPD Z3, Z11
+	VMOVAPD Z4, Z12
+	VMOVAPD Z5, Z13
+	VMOVAPD Z6, Z14
+	VMOVAPD Z7, Z15
+	VMOVUPD (R14)(R10*1), Z16
+	VFMADD231PD.BCST (R14)(R9*1), Z16, Z8
+	VFMADD231PD.BCST 8(R14)(R9*1), Z16, Z9
+	VFMADD231PD.BCST 16(R14)(R9*1), Z16, Z10
+	VFMADD231PD.BCST 24(R14)(R9*1), Z16, Z11
+	VFMADD231PD.BCST 32(R14)(R9*1), Z16, Z12
+	VFMADD231PD.BCST 40(R14)(R9*1), Z16, Z13
+	VFMADD231PD.BCST 48(R14)(R9*1), Z16, Z14
+	VFMADD231PD.BCST 56(R14)(R9*1), Z16, Z15
+	VMOVUPD Z8, (R14)(R11*1)
+	VMOVUPD Z9, 64(R14)(R11*1)
+	VMOVUPD Z10, 128(R14)(R11*1)
+	VMOVUPD Z11, 192(R14)(R11*1)
+	VMOVUPD Z12, 256(R14)(R11*1)
+	VMOVUPD Z13, 320(R14)(R11*1)
+	VMOVUPD Z14, 384(R14)(R11*1)
+	VMOVUPD Z15, 448(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop6
+	VMOVAPD Z8, Z0
+	VMOVAPD Z9, Z1
+	VMOVAPD Z10, Z2
+	VMOVAPD Z11, Z3
+	VMOVAPD Z12, Z4
+	VMOVAPD Z13, Z5
+	VMOVAPD Z14, Z6
+	VMOVAPD Z15, Z7
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop5
+	JMP done3
+skip4:
+loop7:
+	VMOVUPD (CX)(R10*1), Z16
+	VFMADD231PD.BCST (CX)(R9*1), Z16, Z0
+	VFMADD231PD.BCST 8(CX)(R9*1), Z16, Z1
+	VFMADD231PD.BCST 16(CX)(R9*1), Z16, Z2
+	VFMADD231PD.BCST 24(CX)(R9*1), Z16, Z3
+	VFMADD231PD.BCST 32(CX)(R9*1), Z16, Z4
+	VFMADD231PD.BCST 40(CX)(R9*1), Z16, Z5
+	VFMADD231PD.BCST 48(CX)(R9*1), Z16, Z6
+	VFMADD231PD.BCST 56(CX)(R9*1), Z16, Z7
+	VMOVUPD Z0, (CX)(R11*1)
+	VMOVUPD Z1, 64(CX)(R11*1)
+	VMOVUPD Z2, 128(CX)(R11*1)
+	VMOVUPD Z3, 192(CX)(R11*1)
+	VMOVUPD Z4, 256(CX)(R11*1)
+	VMOVUPD Z5, 320(CX)(R11*1)
+	VMOVUPD Z6, 384(CX)(R11*1)
+	VMOVUPD Z7, 448(CX)(R11*1)
+	ADDQ panelOp_previous(AX), CX
+	DECQ DI
+	JNZ loop7
+done3:
+skip2:
+	MOVQ newer+24(FP), DX
+	CMPQ DX, $1
+	JLT skip8
+	MOVQ older+16(FP), CX
+	// the newer part starts as zero
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ panelOp_resume(AX), R14
+	CMPQ R14, $1
+	JLT skip12
+	// or goes on from its record
+	VMOVUPD (DX)(R11*1), Z0
+	VMOVUPD 64(DX)(R11*1), Z1
+	VMOVUPD 128(DX)(R11*1), Z2
+	VMOVUPD 192(DX)(R11*1), Z3
+	VMOVUPD 256(DX)(R11*1), Z4
+	VMOVUPD 320(DX)(R11*1), Z5
+	VMOVUPD 384(DX)(R11*1), Z6
+	VMOVUPD 448(DX)(R11*1), Z7
+	PREFETCHT0 1024(DX)(R11*1)
+	PREFETCHT0 1088(DX)(R11*1)
+	PREFETCHT0 1152(DX)(R11*1)
+	PREFETCHT0 1216(DX)(R11*1)
+	PREFETCHT0 1280(DX)(R11*1)
+	PREFETCHT0 1344(DX)(R11*1)
+	PREFETCHT0 1408(DX)(R11*1)
+	PREFETCHT0 1472(DX)(R11*1)
+	PREFETCHT0 1024(CX)(R11*1)
+	PREFETCHT0 1088(CX)(R11*1)
+	PREFETCHT0 1152(CX)(R11*1)
+	PREFETCHT0 1216(CX)(R11*1)
+	PREFETCHT0 1280(CX)(R11*1)
+	PREFETCHT0 1344(CX)(R11*1)
+	PREFETCHT0 1408(CX)(R11*1)
+	PREFETCHT0 1472(CX)(R11*1)
+skip12:
+	MOVL 32(BX), R9
+	MOVL 36(BX), R10
+	MOVQ rows+40(FP), SI
+	CMPQ SI, $1
+	JLT skip13
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+skip13:
+	MOVQ forth+64(FP), DI
+	CMPQ DI, $1
+	JLT skip14
+	JMP step10
+skip14:
+	// with no step to take, only join
+	ADDQ $1, DI
+	JMP join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVL 48(BX), R13
+	MOVL (BX), R14
+	CMPQ R14, $2
+	JLT skip16
+	MOVL 4(BX), R14
+	ADDQ DX, R14
+	MOVL (BX), R12
+loop17:
+	VMOVAPD Z0, Z8
+	VMOVAPD Z1, Z9
+	VMOVAPD Z2, Z10
+	VMOVAPD Z3, Z11
+	VMOVAPD Z4, Z12
+	VMOVAPD Z5, Z13
+	VMOVAPD Z6, Z14
+	VMOVAPD Z7, Z15
+	CMPQ R13, $1
+	JLT skip19
+	VMOVUPD (R14)(R10*1), Z16
+	VFMADD231PD.BCST (R14)(R9*1), Z16, Z8
+	VFMADD231PD.BCST 64(R14)(R9*1), Z16, Z9
+	VFMADD231PD.BCST 128(R14)(R9*1), Z16, Z10
+	VFMADD231PD.BCST 192(R14)(R9*1), Z16, Z11
+	VFMADD231PD.BCST 256(R14)(R9*1), Z16, Z12
+	VFMADD231PD.BCST 320(R14)(R9*1), Z16, Z13
+	VFMADD231PD.BCST 384(R14)(R9*1), Z16, Z14
+	VFMADD231PD.BCST 448(R14)(R9*1), Z16, Z15
+	JMP done18
+skip19:
+	VMOVUPD (R14)(R10*1), Z16
+	VFMADD231PD.BCST (R14)(R9*1), Z16, Z8
+	VFMADD231PD.BCST 8(R14)(R9*1), Z16, Z9
+	VFMADD231PD.BCST 16(R14)(R9*1), Z16, Z10
+	VFMADD231PD.BCST 24(R14)(R9*1), Z16, Z11
+	VFMADD231PD.BCST 32(R14)(R9*1), Z16, Z12
+	VFMADD231PD.BCST 40(R14)(R9*1), Z16, Z13
+	VFMADD231PD.BCST 48(R14)(R9*1), Z16, Z14
+	VFMADD231PD.BCST 56(R14)(R9*1), Z16, Z15
+done18:
+	VMOVUPD Z8, (R14)(R11*1)
+	VMOVUPD Z9, 64(R14)(R11*1)
+	VMOVUPD Z10, 128(R14)(R11*1)
+	VMOVUPD Z11, 192(R14)(R11*1)
+	VMOVUPD Z12, 256(R14)(R11*1)
+	VMOVUPD Z13, 320(R14)(R11*1)
+	VMOVUPD Z14, 384(R14)(R11*1)
+	VMOVUPD Z15, 448(R14)(R11*1)
+	ADDQ panelOp_down(AX), R14
+	DECQ R12
+	JNZ loop17
+	VMOVAPD Z8, Z0
+	VMOVAPD Z9, Z1
+	VMOVAPD Z10, Z2
+	VMOVAPD Z11, Z3
+	VMOVAPD Z12, Z4
+	VMOVAPD Z13, Z5
+	VMOVAPD Z14, Z6
+	VMOVAPD Z15, Z7
+	JMP done15
+skip16:
+	VMOVUPD (DX)(R10*1), Z16
+	VFMADD231PD.BCST (DX)(R9*1), Z16, Z0
+	VFMADD231PD.BCST 8(DX)(R9*1), Z16, Z1
+	VFMADD231PD.BCST 16(DX)(R9*1), Z16, Z2
+	VFMADD231PD.BCST 24(DX)(R9*1), Z16, Z3
+	VFMADD231PD.BCST 32(DX)(R9*1), Z16, Z4
+	VFMADD231PD.BCST 40(DX)(R9*1), Z16, Z5
+	VFMADD231PD.BCST 48(DX)(R9*1), Z16, Z6
+	VFMADD231PD.BCST 56(DX)(R9*1), Z16, Z7
+done15:
+	JMP join9
+step10:
+	MOVL 8(BX), R14
+	CMPQ R14, $1
+	JLT rare11
+	VMOVUPD (DX)(R10*1), Z16
+	VFMADD231PD.BCST (DX)(R9*1), Z16, Z0
+	VFMADD231PD.BCST 64(DX)(R9*1), Z16, Z1
+	VFMADD231PD.BCST 128(DX)(R9*1), Z16, Z2
+	VFMADD231PD.BCST 192(DX)(R9*1), Z16, Z3
+	VFMADD231PD.BCST 256(DX)(R9*1), Z16, Z4
+	VFMADD231PD.BCST 320(DX)(R9*1), Z16, Z5
+	VFMADD231PD.BCST 384(DX)(R9*1), Z16, Z6
+	VFMADD231PD.BCST 448(DX)(R9*1), Z16, Z7
+join9:
+	CMPQ SI, $1
+	JLT skip20
+	// the window is both parts' sums, and a term for each cut
+	VADDPD (CX)(R11*1), Z0, Z8
+	VADDPD 64(CX)(R11*1), Z1, Z9
+	VADDPD 128(CX)(R11*1), Z2, Z10
+	VADDPD 192(CX)(R11*1), Z3, Z11
+	VADDPD 256(CX)(R11*1), Z4, Z12
+	VADDPD 320(CX)(R11*1), Z5, Z13
+	VADDPD 384(CX)(R11*1), Z6, Z14
+	VADDPD 448(CX)(R11*1), Z7, Z15
+	MOVL 40(BX), R12
+	MOVL 44(BX), R13
+	VMOVUPD (DX)(R13*1), Z16
+	VFMADD231PD.BCST (CX)(R12*1), Z16, Z8
+	VFMADD231PD.BCST 8(CX)(R12*1), Z16, Z9
+	VFMADD231PD.BCST 16(CX)(R12*1), Z16, Z10
+	VFMADD231PD.BCST 24(CX)(R12*1), Z16, Z11
+	VFMADD231PD.BCST 32(CX)(R12*1), Z16, Z12
+	VFMADD231PD.BCST 40(CX)(R12*1), Z16, Z13
+	VFMADD231PD.BCST 48(CX)(R12*1), Z16, Z14
+	VFMADD231PD.BCST 56(CX)(R12*1), Z16, Z15
+	MOVL 48(BX), R14
+	CMPQ R14, $1
+	JLT skip21
+loop22:
+	MOVL 44(BX)(R14*1), R12
+	MOVL 48(BX)(R14*1), R13
+	VMOVUPD (DX)(R13*1), Z16
+	VFMADD231PD.BCST (CX)(R12*1), Z16, Z8
+	VFMADD231PD.BCST 64(CX)(R12*1), Z16, Z9
+	VFMADD231PD.BCST 128(CX)(R12*1), Z16, Z10
+	VFMADD231PD.BCST 192(CX)(R12*1), Z16, Z11
+	VFMADD231PD.BCST 256(CX)(R12*1), Z16, Z12
+	VFMADD231PD.BCST 320(CX)(R12*1), Z16, Z13
+	VFMADD231PD.BCST 384(CX)(R12*1), Z16, Z14
+	VFMADD231PD.BCST 448(CX)(R12*1), Z16, Z15
+	SUBQ $8, R14
+	JNZ loop22
+skip21:
+	VMOVUPD Z8, K1, (SI)
+	VMOVUPD Z9, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z10, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z11, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z12, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z13, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z14, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z15, K1, (R12)(R8*1)
+	ADDQ panelOp_next(AX), CX
+	ADDQ panelOp_rowNext(AX), SI
+skip20:
+	ADDQ panelOp_next(AX), DX
+	DECQ DI
+	JNZ step10
+	MOVQ whole+48(FP), SI
+	CMPQ SI, $1
+	JLT skip23
+	MOVL 12(BX), R14
+	ADDQ R14, SI
+	VMOVUPD Z0, K1, (SI)
+	VMOVUPD Z1, K1, (SI)(R8*1)
+	MOVQ SI, R12
+	ADDQ R8, R12
+	VMOVUPD Z2, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z3, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z4, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z5, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z6, K1, (R12)(R8*1)
+	ADDQ R8, R12
+	VMOVUPD Z7, K1, (R12)(R8*1)
+skip23:
+	MOVQ panelOp_keep(AX), R14
+	CMPQ R14, $1
+	JLT skip24
+	MOVQ newer+24(FP), DX
+	VMOVUPD Z0, (DX)(R11*1)
+	VMOVUPD Z1, 64(DX)(R11*1)
+	VMOVUPD Z2, 128(DX)(R11*1)
+	VMOVUPD Z3, 192(DX)(R11*1)
+	VMOVUPD Z4, 256(DX)(R11*1)
+	VMOVUPD Z5, 320(DX)(R11*1)
+	VMOVUPD Z6, 384(DX)(R11*1)
+	VMOVUPD Z7, 448(DX)(R11*1)
+skip24:
+skip8:
+	MOVL 48(BX), R14
+	ADDQ R14, BX
+	ADDQ $52, BX
+	MOVL (BX), R14
+	CMPQ R14, $1
+	JLT skip25
+	JMP tile1
+skip25:
 	VZEROUPPER
 	RET

@@ -44,13 +44,16 @@ var neonSet = kernelSet[float64]{
 	gaussians:     neonGaussians,
 	sweep:         neonSweep,
 	scanBroadcast: [][2]scanFunc[float64]{{neonScanBroadcast1x2, neonScanBroadcast1x2}, {neonScanBroadcast2x2, neonScanBroadcast2x2}, {neonScanBroadcast3x2, neonScanBroadcast3x2}},
-	scanPermuted:  [][2]scanFunc[float64]{{neonScanPermuted1x2, neonScanPermuted1x2}, {neonScanPermuted2x2, neonScanPermuted2x2}, {neonScanPermuted3x2, neonScanPermuted3x2}},
-	runningRows:   3,
+	scanPermuted:  [][2]scanFunc[float64]{{neonScanPermuted1x2, neonScanPermuted1x2}},
 	product:       [][2]productFunc[float64]{{neonProduct1x2, neonProduct1x2}, {neonProduct2x2, neonProduct2x2}, {neonProduct3x2, neonProduct3x2}},
 	crowns: map[shape]crownFunc[float64]{
 		{2, 2}: neonCrownD2,
 		{3, 2}: neonCrownD3,
 		{4, 2}: neonCrownD4,
+	},
+	letters: neonLetters,
+	panels: []panelCode[float64]{
+		{4, 2, false, neonPanel4x2},
 	},
 	lanes: map[shape]laneCode[float64]{
 		{2, 2}: {neonLanesRightD2N2, neonLanesLeftD2N2, neonMulRowsD2N2},
@@ -88,7 +91,7 @@ var neonSet = kernelSet[float64]{
 //go:noescape
 func neonAddScaled(dst []float64, x []float64, y []float64, a float64)
 
-// neonPlace writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// neonPlace writes one vector of dst for each step: a permutation of src.
 //
 //go:noescape
 func neonPlace(dst *float64, src *float64, p *placement, steps int, dstNext int, srcNext int)
@@ -378,30 +381,20 @@ func neonScanBroadcast3x2(op *scanOp, x *float64, y *float64, out *float64, keep
 //go:noescape
 func neonScanPermuted1x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
 
-// neonScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
+// neonProduct1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
 //
 //go:noescape
-func neonScanPermuted2x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func neonProduct1x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// neonScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
+// neonProduct2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
 //
 //go:noescape
-func neonScanPermuted3x2(op *scanOp, x *float64, y *float64, out *float64, keep *float64, from *float64, to *float64, steps int)
+func neonProduct2x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
-// neonProduct1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
+// neonProduct3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
 //
 //go:noescape
-func neonProduct1x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// neonProduct2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-//
-//go:noescape
-func neonProduct2x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
-
-// neonProduct3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-//
-//go:noescape
-func neonProduct3x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, steps int, repeated uintptr)
+func neonProduct3x2(op *productOp, x *float64, y *float64, first *float64, second *float64, dst *float64, repeated uintptr)
 
 // neonCrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //
@@ -417,6 +410,16 @@ func neonCrownD3(op *crownOp, z *float64, y *float64, from *float64, to *float64
 //
 //go:noescape
 func neonCrownD4(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// neonLetters scans level 1, and scales the increments for the other levels; see letterOp.
+//
+//go:noescape
+func neonLetters(op *letterOp, z *float64, record *float64, from *float64, older *float64, rows *float64, steps int)
+
+// neonPanel4x2 takes tiles of 4×2 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func neonPanel4x2(op *panelOp, table *uint32, older *float64, newer *float64, core *float64, rows *float64, whole *float64, back int, forth int)
 
 // neonLanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //

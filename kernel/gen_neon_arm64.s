@@ -63,7 +63,7 @@ done8:
 skip5:
 	RET
 
-// neonPlace writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// neonPlace writes one vector of dst for each step: a permutation of src.
 TEXT ·neonPlace(SB), NOSPLIT, $0-48
 	MOVD dst+0(FP), R0
 	MOVD src+8(FP), R1
@@ -73,15 +73,11 @@ TEXT ·neonPlace(SB), NOSPLIT, $0-48
 	MOVD srcNext+40(FP), R4
 	LSL $3, R4
 	FMOVQ placement_index(R2), F0
-	FMOVQ placement_mask(R2), F1
-	FMOVQ placement_clock(R2), F2
 	MOVD steps+24(FP), R5
 loop1:
 	FMOVQ 0(R1), F31
-	VTBL V0.B16, [V31.B16], V3.B16
-	VAND V1.B16, V3.B16, V3.B16
-	VORR V2.B16, V3.B16, V3.B16
-	FMOVQ F3, 0(R0)
+	VTBL V0.B16, [V31.B16], V1.B16
+	FMOVQ F1, 0(R0)
 	ADD R3, R0
 	ADD R4, R1
 	SUBS $1, R5

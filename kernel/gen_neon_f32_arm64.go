@@ -30,13 +30,16 @@ var neonF32Set = kernelSet[float32]{
 	mulVec:        neonF32MulVec,
 	addOuter:      neonF32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{neonF32ScanBroadcast1x2, neonF32ScanBroadcast1x2}, {neonF32ScanBroadcast2x2, neonF32ScanBroadcast2x2}, {neonF32ScanBroadcast3x2, neonF32ScanBroadcast3x2}},
-	scanPermuted:  [][2]scanFunc[float32]{{neonF32ScanPermuted1x2, neonF32ScanPermuted1x2}, {neonF32ScanPermuted2x2, neonF32ScanPermuted2x2}, {neonF32ScanPermuted3x2, neonF32ScanPermuted3x2}},
-	runningRows:   3,
+	scanPermuted:  [][2]scanFunc[float32]{{neonF32ScanPermuted1x2, neonF32ScanPermuted1x2}},
 	product:       [][2]productFunc[float32]{{neonF32Product1x2, neonF32Product1x2}, {neonF32Product2x2, neonF32Product2x2}, {neonF32Product3x2, neonF32Product3x2}},
 	crowns: map[shape]crownFunc[float32]{
 		{2, 2}: neonF32CrownD2,
 		{3, 2}: neonF32CrownD3,
 		{4, 2}: neonF32CrownD4,
+	},
+	letters: neonF32Letters,
+	panels: []panelCode[float32]{
+		{4, 1, false, neonF32Panel4x1},
 	},
 	lanes: map[shape]laneCode[float32]{
 		{2, 2}: {neonF32LanesRightD2N2, neonF32LanesLeftD2N2, neonF32MulRowsD2N2},
@@ -50,7 +53,7 @@ var neonF32Set = kernelSet[float32]{
 //go:noescape
 func neonF32AddScaled(dst []float32, x []float32, y []float32, a float32)
 
-// neonF32Place writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.
+// neonF32Place writes one vector of dst for each step: a permutation of src.
 //
 //go:noescape
 func neonF32Place(dst *float32, src *float32, p *placement, steps int, dstNext int, srcNext int)
@@ -220,30 +223,20 @@ func neonF32ScanBroadcast3x2(op *scanOp, x *float32, y *float32, out *float32, k
 //go:noescape
 func neonF32ScanPermuted1x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
 
-// neonF32ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
+// neonF32Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
 //
 //go:noescape
-func neonF32ScanPermuted2x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func neonF32Product1x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// neonF32ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
+// neonF32Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
 //
 //go:noescape
-func neonF32ScanPermuted3x2(op *scanOp, x *float32, y *float32, out *float32, keep *float32, from *float32, to *float32, steps int)
+func neonF32Product2x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
-// neonF32Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
+// neonF32Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
 //
 //go:noescape
-func neonF32Product1x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// neonF32Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-//
-//go:noescape
-func neonF32Product2x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
-
-// neonF32Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-//
-//go:noescape
-func neonF32Product3x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, steps int, repeated uintptr)
+func neonF32Product3x2(op *productOp, x *float32, y *float32, first *float32, second *float32, dst *float32, repeated uintptr)
 
 // neonF32CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
 //
@@ -259,6 +252,16 @@ func neonF32CrownD3(op *crownOp, z *float32, y *float32, from *float32, to *floa
 //
 //go:noescape
 func neonF32CrownD4(op *crownOp, z *float32, y *float32, from *float32, to *float32, steps int)
+
+// neonF32Letters scans level 1, and scales the increments for the other levels; see letterOp.
+//
+//go:noescape
+func neonF32Letters(op *letterOp, z *float32, record *float32, from *float32, older *float32, rows *float32, steps int)
+
+// neonF32Panel4x1 takes tiles of 4×1 vectors back through the older steps and forth through the newer; see panelOp.
+//
+//go:noescape
+func neonF32Panel4x1(op *panelOp, table *uint32, older *float32, newer *float32, core *float32, rows *float32, whole *float32, back int, forth int)
 
 // neonF32LanesRightD2N2 writes x ⊗ exp(z) to dst, and goes on from there with the next z and dst, at dimension 2 and order 2.
 //

@@ -657,889 +657,412 @@ skip12:
 	BNE loop1
 	RET
 
-// neonF32ScanPermuted2x2 sums x⊗y over the steps, for tiles of 2×2 vectors and a permuted x; see scanOp.
-TEXT ·neonF32ScanPermuted2x2(SB), NOSPLIT, $0-64
+// neonF32Product1x2 sets dst to first + second + Σ x⊗y, for tiles of 1×2 vectors; see productOp.
+TEXT ·neonF32Product1x2(SB), NOSPLIT, $0-56
 	MOVD op+0(FP), R0
-	MOVD scanOp_tiles(R0), R1
-	MOVD scanOp_xRow(R0), R2
-	MOVD (scanOp_tiles+8)(R0), R12
-loop1:
-	MOVD x+8(FP), R6
-	MOVD scanTile_x(R1), R17
-	ADD R17, R6
-	MOVD y+16(FP), R7
-	MOVD scanTile_y(R1), R17
-	ADD R17, R7
-	MOVD out+24(FP), R9
-	MOVD keep+32(FP), R10
-	MOVD steps+56(FP), R5
-	MOVD scanTile_second(R1), R3
-	MOVD scanTile_ySecond(R1), R8
-	MOVD scanOp_indexes(R0), R4
-	MOVD scanTile_index(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F9
-	FMOVQ 64(R4), F10
-	VEOR V0.B16, V0.B16, V0.B16
-	VEOR V1.B16, V1.B16, V1.B16
-	VEOR V2.B16, V2.B16, V2.B16
-	VEOR V3.B16, V3.B16, V3.B16
-	CMP $1, R9
-	BLT skip3
-	B stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
-loop4:
-	FMOVQ 0(R7), F4
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F5
-	MOVD R6, R4
-	FMOVQ 0(R4), F6
-	VTBL V9.B16, [V6.B16], V11.B16
-	VFMLA V4.S4, V11.S4, V0.S4
-	VTBL V10.B16, [V6.B16], V11.B16
-	VFMLA V5.S4, V11.S4, V1.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F6
-	VTBL V9.B16, [V6.B16], V11.B16
-	VFMLA V4.S4, V11.S4, V2.S4
-	VTBL V10.B16, [V6.B16], V11.B16
-	VFMLA V5.S4, V11.S4, V3.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
-	BNE loop4
-stores2:
-	MOVD from+40(FP), R4
-	CMP $1, R4
-	BLT skip5
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD productOp_table(R0), R3
+	MOVD productOp_row(R0), R4
+record1:
+	MOVWU 0(R3), R7
+	ADD $4, R3
+	CMP $1, R7
+	BLT skip2
+	MOVWU 0(R3), R9
+	MOVWU 4(R3), R5
+	ADD $8, R3
+	MOVD second+32(FP), R6
+	ADD R9, R6
+	FMOVQ 0(R6), F0
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F1
+	MOVD first+24(FP), R6
+	ADD R9, R6
+	FMOVQ 0(R6), F31
 	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
+	ADD R5, R6, R17
 	FMOVQ 0(R17), F31
 	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-skip5:
-	CMP $1, R9
-	BLT skip6
-	MOVD scanTile_out(R1), R17
-	ADD R17, R9
-	CMP $1, R10
-	BLT skip7
-	MOVD scanTile_out(R1), R17
-	ADD R17, R10
-skip7:
-loop8:
-	// partial products, from the tallest down
-	MOVD scanOp_height(R0), R11
-loop9:
-	CMP $4, R11
-	BLT skip10
-	MOVD scanOp_scales(R0), R4
-	ADD R11, R4, R17
-	VLD1R (R17), [V8.S4]
-	FMOVQ 0(R7), F4
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F5
-	MOVD R6, R4
-	FMOVQ 0(R4), F31
-	WORD $0x6e3fdd06 // fmul v6.4s, v8.4s, v31.4s
-	VTBL V9.B16, [V6.B16], V11.B16
-	VMOV V0.B16, V7.B16
-	VFMLA V4.S4, V11.S4, V7.S4
-	FMOVQ F7, 0(R9)
-	VTBL V10.B16, [V6.B16], V11.B16
-	VMOV V1.B16, V7.B16
-	VFMLA V5.S4, V11.S4, V7.S4
-	ADD R3, R9, R17
-	FMOVQ F7, 0(R17)
-	ADD R2, R4
-	FMOVQ 0(R4), F31
-	WORD $0x6e3fdd06 // fmul v6.4s, v8.4s, v31.4s
-	VTBL V9.B16, [V6.B16], V11.B16
-	MOVD scanOp_outRow(R0), R17
-	ADD R17, R9
-	VMOV V2.B16, V7.B16
-	VFMLA V4.S4, V11.S4, V7.S4
-	FMOVQ F7, 0(R9)
-	VTBL V10.B16, [V6.B16], V11.B16
-	VMOV V3.B16, V7.B16
-	VFMLA V5.S4, V11.S4, V7.S4
-	ADD R3, R9, R17
-	FMOVQ F7, 0(R17)
-	MOVD scanOp_xDown(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yDown(R0), R17
-	ADD R17, R7
-	MOVD scanOp_outDown(R0), R17
-	ADD R17, R9
-	ADD $-4, R11
-	B loop9
-skip10:
-	MOVD scanOp_outNext(R0), R17
-	ADD R17, R9
-	// the sums themselves
-	FMOVQ 0(R7), F4
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F5
-	MOVD R6, R4
-	FMOVQ 0(R4), F6
-	VTBL V9.B16, [V6.B16], V11.B16
-	VFMLA V4.S4, V11.S4, V0.S4
-	VTBL V10.B16, [V6.B16], V11.B16
-	VFMLA V5.S4, V11.S4, V1.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F6
-	VTBL V9.B16, [V6.B16], V11.B16
-	VFMLA V4.S4, V11.S4, V2.S4
-	VTBL V10.B16, [V6.B16], V11.B16
-	VFMLA V5.S4, V11.S4, V3.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	CMP $1, R10
-	BLT skip11
-	MOVD R10, R4
-	FMOVQ F0, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F1, 0(R17)
-	MOVD scanOp_outRow(R0), R17
-	ADD R17, R4
-	FMOVQ F2, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F3, 0(R17)
-	MOVD scanOp_keepNext(R0), R17
-	ADD R17, R10
-skip11:
-	SUBS $1, R5
-	BNE loop8
-skip6:
-	MOVD to+48(FP), R4
-	CMP $1, R4
-	BLT skip12
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ F0, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F1, 0(R17)
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ F2, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F3, 0(R17)
-skip12:
-	ADD $56, R1
-	SUBS $1, R12
-	BNE loop1
-	RET
-
-// neonF32ScanPermuted3x2 sums x⊗y over the steps, for tiles of 3×2 vectors and a permuted x; see scanOp.
-TEXT ·neonF32ScanPermuted3x2(SB), NOSPLIT, $0-64
-	MOVD op+0(FP), R0
-	MOVD scanOp_tiles(R0), R1
-	MOVD scanOp_xRow(R0), R2
-	MOVD (scanOp_tiles+8)(R0), R12
-loop1:
-	MOVD x+8(FP), R6
-	MOVD scanTile_x(R1), R17
-	ADD R17, R6
-	MOVD y+16(FP), R7
-	MOVD scanTile_y(R1), R17
-	ADD R17, R7
-	MOVD out+24(FP), R9
-	MOVD keep+32(FP), R10
-	MOVD steps+56(FP), R5
-	MOVD scanTile_second(R1), R3
-	MOVD scanTile_ySecond(R1), R8
-	MOVD scanOp_indexes(R0), R4
-	MOVD scanTile_index(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F11
-	FMOVQ 64(R4), F12
-	VEOR V0.B16, V0.B16, V0.B16
-	VEOR V1.B16, V1.B16, V1.B16
-	VEOR V2.B16, V2.B16, V2.B16
-	VEOR V3.B16, V3.B16, V3.B16
-	VEOR V4.B16, V4.B16, V4.B16
-	VEOR V5.B16, V5.B16, V5.B16
-	CMP $1, R9
+	// broadcast terms
+	MOVD productOp_broadcast(R0), R7
+	CMP $1, R7
 	BLT skip3
-	B stores2
-skip3:
-	// if nothing is stored on the way, the sums can start from zero
 loop4:
-	FMOVQ 0(R7), F6
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F7
-	MOVD R6, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V0.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V1.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V2.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V3.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V4.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V5.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	SUBS $1, R5
+	MOVWU 8(R3), R6
+	ADD R2, R6
+	FMOVQ 0(R6), F3
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F4
+	MOVWU 0(R3), R6
+	ADD R6, R1, R17
+	VLD1R (R17), [V2.S4]
+	VFMLA V3.S4, V2.S4, V0.S4
+	VFMLA V4.S4, V2.S4, V1.S4
+	ADD $12, R3
+	SUBS $1, R7
 	BNE loop4
-stores2:
-	MOVD from+40(FP), R4
-	CMP $1, R4
+skip3:
+	// inLanes terms
+	MOVD productOp_inLanes(R0), R7
+	CMP $1, R7
 	BLT skip5
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ 0(R4), F31
-	WORD $0x4e3fd484 // fadd v4.4s, v4.4s, v31.4s
-	ADD R3, R4, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
+loop6:
+	MOVWU 8(R3), R6
+	ADD R2, R6
+	FMOVQ 0(R6), F3
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F4
+	MOVWU 0(R3), R6
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F2
+	VFMLA V3.S4, V2.S4, V0.S4
+	VFMLA V4.S4, V2.S4, V1.S4
+	ADD $12, R3
+	SUBS $1, R7
+	BNE loop6
 skip5:
-	CMP $1, R9
-	BLT skip6
-	MOVD scanTile_out(R1), R17
-	ADD R17, R9
-	CMP $1, R10
+	// permuted terms
+	MOVD productOp_permuted(R0), R7
+	CMP $1, R7
 	BLT skip7
-	MOVD scanTile_out(R1), R17
-	ADD R17, R10
-skip7:
 loop8:
-	// partial products, from the tallest down
-	MOVD scanOp_height(R0), R11
-loop9:
-	CMP $4, R11
-	BLT skip10
-	MOVD scanOp_scales(R0), R4
-	ADD R11, R4, R17
-	VLD1R (R17), [V10.S4]
-	FMOVQ 0(R7), F6
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F7
-	MOVD R6, R4
-	FMOVQ 0(R4), F31
-	WORD $0x6e3fdd48 // fmul v8.4s, v10.4s, v31.4s
-	VTBL V11.B16, [V8.B16], V13.B16
-	VMOV V0.B16, V9.B16
-	VFMLA V6.S4, V13.S4, V9.S4
-	FMOVQ F9, 0(R9)
-	VTBL V12.B16, [V8.B16], V13.B16
-	VMOV V1.B16, V9.B16
-	VFMLA V7.S4, V13.S4, V9.S4
-	ADD R3, R9, R17
-	FMOVQ F9, 0(R17)
-	ADD R2, R4
-	FMOVQ 0(R4), F31
-	WORD $0x6e3fdd48 // fmul v8.4s, v10.4s, v31.4s
-	VTBL V11.B16, [V8.B16], V13.B16
-	MOVD scanOp_outRow(R0), R17
-	ADD R17, R9
-	VMOV V2.B16, V9.B16
-	VFMLA V6.S4, V13.S4, V9.S4
-	FMOVQ F9, 0(R9)
-	VTBL V12.B16, [V8.B16], V13.B16
-	VMOV V3.B16, V9.B16
-	VFMLA V7.S4, V13.S4, V9.S4
-	ADD R3, R9, R17
-	FMOVQ F9, 0(R17)
-	ADD R2, R4
-	FMOVQ 0(R4), F31
-	WORD $0x6e3fdd48 // fmul v8.4s, v10.4s, v31.4s
-	VTBL V11.B16, [V8.B16], V13.B16
-	MOVD scanOp_outRow(R0), R17
-	ADD R17, R9
-	VMOV V4.B16, V9.B16
-	VFMLA V6.S4, V13.S4, V9.S4
-	FMOVQ F9, 0(R9)
-	VTBL V12.B16, [V8.B16], V13.B16
-	VMOV V5.B16, V9.B16
-	VFMLA V7.S4, V13.S4, V9.S4
-	ADD R3, R9, R17
-	FMOVQ F9, 0(R17)
-	MOVD scanOp_xDown(R0), R17
+	MOVD repeated+48(FP), R8
+	ADD R2, R8
+	MOVWU 8(R3), R6
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F4
+	MOVWU 12(R3), R6
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F5
+	MOVWU 16(R3), R6
+	MOVD productOp_indexes(R0), R17
 	ADD R17, R6
-	MOVD scanOp_yDown(R0), R17
-	ADD R17, R7
-	MOVD scanOp_outDown(R0), R17
-	ADD R17, R9
-	ADD $-4, R11
-	B loop9
-skip10:
-	MOVD scanOp_outNext(R0), R17
-	ADD R17, R9
-	// the sums themselves
-	FMOVQ 0(R7), F6
-	ADD R8, R7, R17
-	FMOVQ 0(R17), F7
-	MOVD R6, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V0.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V1.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V2.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V3.S4
-	ADD R2, R4
-	FMOVQ 0(R4), F8
-	VTBL V11.B16, [V8.B16], V13.B16
-	VFMLA V6.S4, V13.S4, V4.S4
-	VTBL V12.B16, [V8.B16], V13.B16
-	VFMLA V7.S4, V13.S4, V5.S4
-	MOVD scanOp_xNext(R0), R17
-	ADD R17, R6
-	MOVD scanOp_yNext(R0), R17
-	ADD R17, R7
-	CMP $1, R10
-	BLT skip11
-	MOVD R10, R4
-	FMOVQ F0, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F1, 0(R17)
-	MOVD scanOp_outRow(R0), R17
-	ADD R17, R4
-	FMOVQ F2, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F3, 0(R17)
-	MOVD scanOp_outRow(R0), R17
-	ADD R17, R4
-	FMOVQ F4, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F5, 0(R17)
-	MOVD scanOp_keepNext(R0), R17
-	ADD R17, R10
-skip11:
-	SUBS $1, R5
-	BNE loop8
-skip6:
-	MOVD to+48(FP), R4
-	CMP $1, R4
-	BLT skip12
-	MOVD scanTile_word(R1), R17
-	ADD R17, R4
-	FMOVQ F0, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F1, 0(R17)
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ F2, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F3, 0(R17)
-	MOVD scanOp_row(R0), R17
-	ADD R17, R4
-	FMOVQ F4, 0(R4)
-	ADD R3, R4, R17
-	FMOVQ F5, 0(R17)
-skip12:
-	ADD $56, R1
-	SUBS $1, R12
-	BNE loop1
-	RET
-
-// neonF32Product1x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 1×2 vectors; see productOp.
-TEXT ·neonF32Product1x2(SB), NOSPLIT, $0-64
-	MOVD op+0(FP), R0
-	MOVD productOp_table(R0), R1
-tile1:
-	MOVWU 0(R1), R5
-	CMP $1, R5
-	BLT skip4
-	MOVD dst+40(FP), R12
-	MOVWU 4(R1), R5
-	ADD R5, R12
-	MOVD second+32(FP), R11
-	MOVWU 4(R1), R5
-	ADD R5, R11
-	MOVD first+24(FP), R10
-	MOVWU 8(R1), R5
-	ADD R5, R10
-	MOVWU 12(R1), R2
-	ADD $16, R1
-	MOVD R1, R4
-	MOVD x+8(FP), R8
-	MOVD y+16(FP), R9
-	MOVD steps+48(FP), R7
-load2:
-	MOVD R11, R3
-	FMOVQ 0(R3), F2
-	ADD R2, R3, R17
+	FMOVQ 0(R6), F6
+	FMOVQ 64(R6), F7
+	MOVWU 0(R3), R6
+	ADD R6, R1, R17
 	FMOVQ 0(R17), F3
-step3:
-	MOVD R4, R1
-	// a running second addend takes its term
-	MOVD productOp_running(R0), R5
-	CMP $1, R5
-	BLT skip5
-	MOVWU 8(R1), R3
-	ADD R9, R3
-	FMOVQ 0(R3), F5
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F6
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	VLD1R (R3), [V4.S4]
-	VFMLA V5.S4, V4.S4, V2.S4
-	VFMLA V6.S4, V4.S4, V3.S4
-	ADD $12, R1
-skip5:
-	MOVD R10, R3
-	FMOVQ 0(R3), F31
-	WORD $0x4e3fd440 // fadd v0.4s, v2.4s, v31.4s
-	ADD R2, R3, R17
+	VTBL V6.B16, [V3.B16], V2.B16
+	VFMLA V4.S4, V2.S4, V0.S4
+	VTBL V7.B16, [V3.B16], V2.B16
+	VFMLA V5.S4, V2.S4, V1.S4
+	ADD $20, R3
+	SUBS $1, R7
+	BNE loop8
+skip7:
+	MOVD dst+40(FP), R6
+	ADD R9, R6
+	FMOVQ F0, 0(R6)
+	ADD R5, R6, R17
+	FMOVQ F1, 0(R17)
+	B record1
+skip2:
+	RET
+
+// neonF32Product2x2 sets dst to first + second + Σ x⊗y, for tiles of 2×2 vectors; see productOp.
+TEXT ·neonF32Product2x2(SB), NOSPLIT, $0-56
+	MOVD op+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD productOp_table(R0), R3
+	MOVD productOp_row(R0), R4
+record1:
+	MOVWU 0(R3), R7
+	ADD $4, R3
+	CMP $1, R7
+	BLT skip2
+	MOVWU 0(R3), R9
+	MOVWU 4(R3), R5
+	ADD $8, R3
+	MOVD second+32(FP), R6
+	ADD R9, R6
+	FMOVQ 0(R6), F0
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F1
+	ADD R4, R6
+	FMOVQ 0(R6), F2
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F3
+	MOVD first+24(FP), R6
+	ADD R9, R6
+	FMOVQ 0(R6), F31
+	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
+	ADD R5, R6, R17
 	FMOVQ 0(R17), F31
-	WORD $0x4e3fd461 // fadd v1.4s, v3.4s, v31.4s
-	MOVD productOp_broadcast(R0), R5
-	CMP $1, R5
-	BLT skip6
-loop7:
-	MOVWU 8(R1), R3
-	ADD R9, R3
-	FMOVQ 0(R3), F5
-	ADD R2, R3, R17
+	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
+	ADD R4, R6
+	FMOVQ 0(R6), F31
+	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
+	// broadcast terms
+	MOVD productOp_broadcast(R0), R7
+	CMP $1, R7
+	BLT skip3
+loop4:
+	MOVWU 8(R3), R6
+	ADD R2, R6
+	FMOVQ 0(R6), F5
+	ADD R5, R6, R17
 	FMOVQ 0(R17), F6
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	VLD1R (R3), [V4.S4]
+	MOVWU 0(R3), R6
+	MOVWU 4(R3), R8
+	ADD R6, R1, R17
+	VLD1R (R17), [V4.S4]
 	VFMLA V5.S4, V4.S4, V0.S4
 	VFMLA V6.S4, V4.S4, V1.S4
-	ADD $12, R1
-	SUBS $1, R5
-	BNE loop7
-skip6:
-	MOVD productOp_permuted(R0), R5
-	CMP $1, R5
-	BLT skip8
-loop9:
-	// a permuted term
-	MOVD repeated+56(FP), R6
-	ADD R9, R6
-	MOVWU 8(R1), R3
-	ADD R3, R6, R17
+	ADD R8, R6
+	ADD R6, R1, R17
+	VLD1R (R17), [V4.S4]
+	VFMLA V5.S4, V4.S4, V2.S4
+	VFMLA V6.S4, V4.S4, V3.S4
+	ADD $12, R3
+	SUBS $1, R7
+	BNE loop4
+skip3:
+	// inLanes terms
+	MOVD productOp_inLanes(R0), R7
+	CMP $1, R7
+	BLT skip5
+loop6:
+	MOVWU 8(R3), R6
+	ADD R2, R6
+	FMOVQ 0(R6), F5
+	ADD R5, R6, R17
 	FMOVQ 0(R17), F6
-	MOVWU 12(R1), R3
-	ADD R3, R6, R17
+	MOVWU 0(R3), R6
+	MOVWU 4(R3), R8
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F4
+	VFMLA V5.S4, V4.S4, V0.S4
+	VFMLA V6.S4, V4.S4, V1.S4
+	ADD R8, R6
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F4
+	VFMLA V5.S4, V4.S4, V2.S4
+	VFMLA V6.S4, V4.S4, V3.S4
+	ADD $12, R3
+	SUBS $1, R7
+	BNE loop6
+skip5:
+	// permuted terms
+	MOVD productOp_permuted(R0), R7
+	CMP $1, R7
+	BLT skip7
+loop8:
+	MOVD repeated+48(FP), R8
+	ADD R2, R8
+	MOVWU 8(R3), R6
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F6
+	MOVWU 12(R3), R6
+	ADD R6, R8, R17
 	FMOVQ 0(R17), F7
-	MOVWU 16(R1), R3
+	MOVWU 16(R3), R6
 	MOVD productOp_indexes(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F8
-	FMOVQ 64(R3), F9
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	FMOVQ 0(R3), F5
+	ADD R17, R6
+	FMOVQ 0(R6), F8
+	FMOVQ 64(R6), F9
+	MOVWU 0(R3), R6
+	MOVWU 4(R3), R8
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F5
 	VTBL V8.B16, [V5.B16], V4.B16
 	VFMLA V6.S4, V4.S4, V0.S4
 	VTBL V9.B16, [V5.B16], V4.B16
 	VFMLA V7.S4, V4.S4, V1.S4
-	ADD $20, R1
-	SUBS $1, R5
-	BNE loop9
-skip8:
-	MOVD R12, R3
-	FMOVQ F0, 0(R3)
-	ADD R2, R3, R17
-	FMOVQ F1, 0(R17)
-	CMP $2, R7
-	BLT tile1
-	ADD $-1, R7
-	MOVD productOp_next(R0), R17
-	ADD R17, R8
-	MOVD productOp_next(R0), R17
-	ADD R17, R9
-	MOVD productOp_firstNext(R0), R17
-	ADD R17, R10
-	MOVD productOp_dstNext(R0), R17
-	ADD R17, R12
-	MOVD productOp_stored(R0), R5
-	CMP $1, R5
-	BLT step3
-	MOVD productOp_next(R0), R17
-	ADD R17, R11
-	B load2
-skip4:
-	RET
-
-// neonF32Product2x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 2×2 vectors; see productOp.
-TEXT ·neonF32Product2x2(SB), NOSPLIT, $0-64
-	MOVD op+0(FP), R0
-	MOVD productOp_table(R0), R1
-tile1:
-	MOVWU 0(R1), R5
-	CMP $1, R5
-	BLT skip4
-	MOVD dst+40(FP), R12
-	MOVWU 4(R1), R5
-	ADD R5, R12
-	MOVD second+32(FP), R11
-	MOVWU 4(R1), R5
-	ADD R5, R11
-	MOVD first+24(FP), R10
-	MOVWU 8(R1), R5
-	ADD R5, R10
-	MOVWU 12(R1), R2
-	ADD $16, R1
-	MOVD R1, R4
-	MOVD x+8(FP), R8
-	MOVD y+16(FP), R9
-	MOVD steps+48(FP), R7
-load2:
-	MOVD R11, R3
-	FMOVQ 0(R3), F4
-	ADD R2, R3, R17
+	ADD R8, R6
+	ADD R6, R1, R17
 	FMOVQ 0(R17), F5
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F6
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F7
-step3:
-	MOVD R4, R1
-	// a running second addend takes its term
-	MOVD productOp_running(R0), R5
-	CMP $1, R5
-	BLT skip5
-	MOVWU 8(R1), R3
-	ADD R9, R3
-	FMOVQ 0(R3), F9
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F10
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	VLD1R (R3), [V8.S4]
-	VFMLA V9.S4, V8.S4, V4.S4
-	VFMLA V10.S4, V8.S4, V5.S4
-	FMOVS 4(R3), F8
-	VDUP V8.S[0], V8.S4
-	VFMLA V9.S4, V8.S4, V6.S4
-	VFMLA V10.S4, V8.S4, V7.S4
-	ADD $12, R1
-skip5:
-	MOVD R10, R3
-	FMOVQ 0(R3), F31
-	WORD $0x4e3fd480 // fadd v0.4s, v4.4s, v31.4s
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4a1 // fadd v1.4s, v5.4s, v31.4s
-	MOVD productOp_firstRow(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F31
-	WORD $0x4e3fd4c2 // fadd v2.4s, v6.4s, v31.4s
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4e3 // fadd v3.4s, v7.4s, v31.4s
-	MOVD productOp_broadcast(R0), R5
-	CMP $1, R5
-	BLT skip6
-loop7:
-	MOVWU 8(R1), R3
-	ADD R9, R3
-	FMOVQ 0(R3), F9
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F10
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	MOVWU 4(R1), R6
-	VLD1R (R3), [V8.S4]
-	VFMLA V9.S4, V8.S4, V0.S4
-	VFMLA V10.S4, V8.S4, V1.S4
-	ADD R6, R3
-	VLD1R (R3), [V8.S4]
-	VFMLA V9.S4, V8.S4, V2.S4
-	VFMLA V10.S4, V8.S4, V3.S4
-	ADD $12, R1
-	SUBS $1, R5
-	BNE loop7
-skip6:
-	MOVD productOp_permuted(R0), R5
-	CMP $1, R5
-	BLT skip8
-loop9:
-	// a permuted term
-	MOVD repeated+56(FP), R6
+	VTBL V8.B16, [V5.B16], V4.B16
+	VFMLA V6.S4, V4.S4, V2.S4
+	VTBL V9.B16, [V5.B16], V4.B16
+	VFMLA V7.S4, V4.S4, V3.S4
+	ADD $20, R3
+	SUBS $1, R7
+	BNE loop8
+skip7:
+	MOVD dst+40(FP), R6
 	ADD R9, R6
-	MOVWU 8(R1), R3
-	ADD R3, R6, R17
-	FMOVQ 0(R17), F10
-	MOVWU 12(R1), R3
-	ADD R3, R6, R17
-	FMOVQ 0(R17), F11
-	MOVWU 16(R1), R3
-	MOVD productOp_indexes(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F12
-	FMOVQ 64(R3), F13
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	MOVWU 4(R1), R6
-	FMOVQ 0(R3), F9
-	VTBL V12.B16, [V9.B16], V8.B16
-	VFMLA V10.S4, V8.S4, V0.S4
-	VTBL V13.B16, [V9.B16], V8.B16
-	VFMLA V11.S4, V8.S4, V1.S4
-	ADD R6, R3
-	FMOVQ 0(R3), F9
-	VTBL V12.B16, [V9.B16], V8.B16
-	VFMLA V10.S4, V8.S4, V2.S4
-	VTBL V13.B16, [V9.B16], V8.B16
-	VFMLA V11.S4, V8.S4, V3.S4
-	ADD $20, R1
-	SUBS $1, R5
-	BNE loop9
-skip8:
-	MOVD R12, R3
-	FMOVQ F0, 0(R3)
-	ADD R2, R3, R17
+	FMOVQ F0, 0(R6)
+	ADD R5, R6, R17
 	FMOVQ F1, 0(R17)
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ F2, 0(R3)
-	ADD R2, R3, R17
+	ADD R4, R6
+	FMOVQ F2, 0(R6)
+	ADD R5, R6, R17
 	FMOVQ F3, 0(R17)
-	CMP $2, R7
-	BLT tile1
-	ADD $-1, R7
-	MOVD productOp_next(R0), R17
-	ADD R17, R8
-	MOVD productOp_next(R0), R17
-	ADD R17, R9
-	MOVD productOp_firstNext(R0), R17
-	ADD R17, R10
-	MOVD productOp_dstNext(R0), R17
-	ADD R17, R12
-	MOVD productOp_stored(R0), R5
-	CMP $1, R5
-	BLT step3
-	MOVD productOp_next(R0), R17
-	ADD R17, R11
-	B load2
-skip4:
+	B record1
+skip2:
 	RET
 
-// neonF32Product3x2 sets dst to first + second + Σ x⊗y at each step, for tiles of 3×2 vectors; see productOp.
-TEXT ·neonF32Product3x2(SB), NOSPLIT, $0-64
+// neonF32Product3x2 sets dst to first + second + Σ x⊗y, for tiles of 3×2 vectors; see productOp.
+TEXT ·neonF32Product3x2(SB), NOSPLIT, $0-56
 	MOVD op+0(FP), R0
-	MOVD productOp_table(R0), R1
-tile1:
-	MOVWU 0(R1), R5
-	CMP $1, R5
-	BLT skip4
-	MOVD dst+40(FP), R12
-	MOVWU 4(R1), R5
-	ADD R5, R12
-	MOVD second+32(FP), R11
-	MOVWU 4(R1), R5
-	ADD R5, R11
-	MOVD first+24(FP), R10
-	MOVWU 8(R1), R5
-	ADD R5, R10
-	MOVWU 12(R1), R2
-	ADD $16, R1
-	MOVD R1, R4
-	MOVD x+8(FP), R8
-	MOVD y+16(FP), R9
-	MOVD steps+48(FP), R7
-load2:
-	MOVD R11, R3
-	FMOVQ 0(R3), F6
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F7
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F8
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F9
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F10
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F11
-step3:
-	MOVD R4, R1
-	// a running second addend takes its term
-	MOVD productOp_running(R0), R5
-	CMP $1, R5
-	BLT skip5
-	MOVWU 8(R1), R3
-	ADD R9, R3
-	FMOVQ 0(R3), F13
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F14
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	VLD1R (R3), [V12.S4]
-	VFMLA V13.S4, V12.S4, V6.S4
-	VFMLA V14.S4, V12.S4, V7.S4
-	FMOVS 4(R3), F12
-	VDUP V12.S[0], V12.S4
-	VFMLA V13.S4, V12.S4, V8.S4
-	VFMLA V14.S4, V12.S4, V9.S4
-	FMOVS 8(R3), F12
-	VDUP V12.S[0], V12.S4
-	VFMLA V13.S4, V12.S4, V10.S4
-	VFMLA V14.S4, V12.S4, V11.S4
-	ADD $12, R1
-skip5:
-	MOVD R10, R3
-	FMOVQ 0(R3), F31
-	WORD $0x4e3fd4c0 // fadd v0.4s, v6.4s, v31.4s
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd4e1 // fadd v1.4s, v7.4s, v31.4s
-	MOVD productOp_firstRow(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F31
-	WORD $0x4e3fd502 // fadd v2.4s, v8.4s, v31.4s
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd523 // fadd v3.4s, v9.4s, v31.4s
-	MOVD productOp_firstRow(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F31
-	WORD $0x4e3fd544 // fadd v4.4s, v10.4s, v31.4s
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F31
-	WORD $0x4e3fd565 // fadd v5.4s, v11.4s, v31.4s
-	MOVD productOp_broadcast(R0), R5
-	CMP $1, R5
-	BLT skip6
-loop7:
-	MOVWU 8(R1), R3
-	ADD R9, R3
-	FMOVQ 0(R3), F13
-	ADD R2, R3, R17
-	FMOVQ 0(R17), F14
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	MOVWU 4(R1), R6
-	VLD1R (R3), [V12.S4]
-	VFMLA V13.S4, V12.S4, V0.S4
-	VFMLA V14.S4, V12.S4, V1.S4
-	ADD R6, R3
-	VLD1R (R3), [V12.S4]
-	VFMLA V13.S4, V12.S4, V2.S4
-	VFMLA V14.S4, V12.S4, V3.S4
-	ADD R6, R3
-	VLD1R (R3), [V12.S4]
-	VFMLA V13.S4, V12.S4, V4.S4
-	VFMLA V14.S4, V12.S4, V5.S4
-	ADD $12, R1
-	SUBS $1, R5
-	BNE loop7
-skip6:
-	MOVD productOp_permuted(R0), R5
-	CMP $1, R5
-	BLT skip8
-loop9:
-	// a permuted term
-	MOVD repeated+56(FP), R6
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD productOp_table(R0), R3
+	MOVD productOp_row(R0), R4
+record1:
+	MOVWU 0(R3), R7
+	ADD $4, R3
+	CMP $1, R7
+	BLT skip2
+	MOVWU 0(R3), R9
+	MOVWU 4(R3), R5
+	ADD $8, R3
+	MOVD second+32(FP), R6
 	ADD R9, R6
-	MOVWU 8(R1), R3
-	ADD R3, R6, R17
-	FMOVQ 0(R17), F14
-	MOVWU 12(R1), R3
-	ADD R3, R6, R17
-	FMOVQ 0(R17), F15
-	MOVWU 16(R1), R3
+	FMOVQ 0(R6), F0
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F1
+	ADD R4, R6
+	FMOVQ 0(R6), F2
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F3
+	ADD R4, R6
+	FMOVQ 0(R6), F4
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F5
+	MOVD first+24(FP), R6
+	ADD R9, R6
+	FMOVQ 0(R6), F31
+	WORD $0x4e3fd400 // fadd v0.4s, v0.4s, v31.4s
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e3fd421 // fadd v1.4s, v1.4s, v31.4s
+	ADD R4, R6
+	FMOVQ 0(R6), F31
+	WORD $0x4e3fd442 // fadd v2.4s, v2.4s, v31.4s
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e3fd463 // fadd v3.4s, v3.4s, v31.4s
+	ADD R4, R6
+	FMOVQ 0(R6), F31
+	WORD $0x4e3fd484 // fadd v4.4s, v4.4s, v31.4s
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e3fd4a5 // fadd v5.4s, v5.4s, v31.4s
+	// broadcast terms
+	MOVD productOp_broadcast(R0), R7
+	CMP $1, R7
+	BLT skip3
+loop4:
+	MOVWU 8(R3), R6
+	ADD R2, R6
+	FMOVQ 0(R6), F7
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F8
+	MOVWU 0(R3), R6
+	MOVWU 4(R3), R8
+	ADD R6, R1, R17
+	VLD1R (R17), [V6.S4]
+	VFMLA V7.S4, V6.S4, V0.S4
+	VFMLA V8.S4, V6.S4, V1.S4
+	ADD R8, R6
+	ADD R6, R1, R17
+	VLD1R (R17), [V6.S4]
+	VFMLA V7.S4, V6.S4, V2.S4
+	VFMLA V8.S4, V6.S4, V3.S4
+	ADD R8, R6
+	ADD R6, R1, R17
+	VLD1R (R17), [V6.S4]
+	VFMLA V7.S4, V6.S4, V4.S4
+	VFMLA V8.S4, V6.S4, V5.S4
+	ADD $12, R3
+	SUBS $1, R7
+	BNE loop4
+skip3:
+	// inLanes terms
+	MOVD productOp_inLanes(R0), R7
+	CMP $1, R7
+	BLT skip5
+loop6:
+	MOVWU 8(R3), R6
+	ADD R2, R6
+	FMOVQ 0(R6), F7
+	ADD R5, R6, R17
+	FMOVQ 0(R17), F8
+	MOVWU 0(R3), R6
+	MOVWU 4(R3), R8
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F6
+	VFMLA V7.S4, V6.S4, V0.S4
+	VFMLA V8.S4, V6.S4, V1.S4
+	ADD R8, R6
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F6
+	VFMLA V7.S4, V6.S4, V2.S4
+	VFMLA V8.S4, V6.S4, V3.S4
+	ADD R8, R6
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F6
+	VFMLA V7.S4, V6.S4, V4.S4
+	VFMLA V8.S4, V6.S4, V5.S4
+	ADD $12, R3
+	SUBS $1, R7
+	BNE loop6
+skip5:
+	// permuted terms
+	MOVD productOp_permuted(R0), R7
+	CMP $1, R7
+	BLT skip7
+loop8:
+	MOVD repeated+48(FP), R8
+	ADD R2, R8
+	MOVWU 8(R3), R6
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F8
+	MOVWU 12(R3), R6
+	ADD R6, R8, R17
+	FMOVQ 0(R17), F9
+	MOVWU 16(R3), R6
 	MOVD productOp_indexes(R0), R17
-	ADD R17, R3
-	FMOVQ 0(R3), F16
-	FMOVQ 64(R3), F17
-	MOVWU 0(R1), R3
-	ADD R8, R3
-	MOVWU 4(R1), R6
-	FMOVQ 0(R3), F13
-	VTBL V16.B16, [V13.B16], V12.B16
-	VFMLA V14.S4, V12.S4, V0.S4
-	VTBL V17.B16, [V13.B16], V12.B16
-	VFMLA V15.S4, V12.S4, V1.S4
-	ADD R6, R3
-	FMOVQ 0(R3), F13
-	VTBL V16.B16, [V13.B16], V12.B16
-	VFMLA V14.S4, V12.S4, V2.S4
-	VTBL V17.B16, [V13.B16], V12.B16
-	VFMLA V15.S4, V12.S4, V3.S4
-	ADD R6, R3
-	FMOVQ 0(R3), F13
-	VTBL V16.B16, [V13.B16], V12.B16
-	VFMLA V14.S4, V12.S4, V4.S4
-	VTBL V17.B16, [V13.B16], V12.B16
-	VFMLA V15.S4, V12.S4, V5.S4
-	ADD $20, R1
-	SUBS $1, R5
-	BNE loop9
-skip8:
-	MOVD R12, R3
-	FMOVQ F0, 0(R3)
-	ADD R2, R3, R17
+	ADD R17, R6
+	FMOVQ 0(R6), F10
+	FMOVQ 64(R6), F11
+	MOVWU 0(R3), R6
+	MOVWU 4(R3), R8
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F7
+	VTBL V10.B16, [V7.B16], V6.B16
+	VFMLA V8.S4, V6.S4, V0.S4
+	VTBL V11.B16, [V7.B16], V6.B16
+	VFMLA V9.S4, V6.S4, V1.S4
+	ADD R8, R6
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F7
+	VTBL V10.B16, [V7.B16], V6.B16
+	VFMLA V8.S4, V6.S4, V2.S4
+	VTBL V11.B16, [V7.B16], V6.B16
+	VFMLA V9.S4, V6.S4, V3.S4
+	ADD R8, R6
+	ADD R6, R1, R17
+	FMOVQ 0(R17), F7
+	VTBL V10.B16, [V7.B16], V6.B16
+	VFMLA V8.S4, V6.S4, V4.S4
+	VTBL V11.B16, [V7.B16], V6.B16
+	VFMLA V9.S4, V6.S4, V5.S4
+	ADD $20, R3
+	SUBS $1, R7
+	BNE loop8
+skip7:
+	MOVD dst+40(FP), R6
+	ADD R9, R6
+	FMOVQ F0, 0(R6)
+	ADD R5, R6, R17
 	FMOVQ F1, 0(R17)
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ F2, 0(R3)
-	ADD R2, R3, R17
+	ADD R4, R6
+	FMOVQ F2, 0(R6)
+	ADD R5, R6, R17
 	FMOVQ F3, 0(R17)
-	MOVD productOp_row(R0), R17
-	ADD R17, R3
-	FMOVQ F4, 0(R3)
-	ADD R2, R3, R17
+	ADD R4, R6
+	FMOVQ F4, 0(R6)
+	ADD R5, R6, R17
 	FMOVQ F5, 0(R17)
-	CMP $2, R7
-	BLT tile1
-	ADD $-1, R7
-	MOVD productOp_next(R0), R17
-	ADD R17, R8
-	MOVD productOp_next(R0), R17
-	ADD R17, R9
-	MOVD productOp_firstNext(R0), R17
-	ADD R17, R10
-	MOVD productOp_dstNext(R0), R17
-	ADD R17, R12
-	MOVD productOp_stored(R0), R5
-	CMP $1, R5
-	BLT step3
-	MOVD productOp_next(R0), R17
-	ADD R17, R11
-	B load2
-skip4:
+	B record1
+skip2:
 	RET
 
 // neonF32CrownD2 sums the two top levels over the steps, at dimension 2; see crownOp.
@@ -1921,4 +1444,395 @@ skip5:
 	ADD $32, R3
 	SUBS $1, R11
 	BNE loop1
+	RET
+
+// neonF32Letters scans level 1, and scales the increments for the other levels; see letterOp.
+TEXT ·neonF32Letters(SB), NOSPLIT, $0-56
+	MOVD op+0(FP), R0
+	MOVD letterOp_first(R0), R1
+	MOVD letterOp_partial(R0), R2
+	MOVD letterOp_vectors(R0), R3
+	MOVD letterOp_scales(R0), R11
+	FMOVQ letterOp_mask(R0), F3
+	FMOVQ letterOp_clock(R0), F4
+loop1:
+	MOVD from+24(FP), R9
+	ADD R1, R9
+	FMOVQ 0(R9), F0
+	MOVD z+8(FP), R4
+	ADD R1, R4
+	MOVD record+16(FP), R5
+	ADD R1, R5
+	MOVD older+32(FP), R6
+	ADD R1, R6
+	MOVD rows+40(FP), R7
+	MOVD steps+48(FP), R8
+loop2:
+	FMOVQ 0(R4), F1
+	VAND V3.B16, V1.B16, V1.B16
+	VORR V4.B16, V1.B16, V1.B16
+	MOVD R5, R9
+	MOVD letterOp_reach(R0), R17
+	ADD R17, R9
+	MOVD letterOp_height(R0), R10
+loop3:
+	ADD R10, R11, R17
+	VLD1R (R17), [V31.S4]
+	WORD $0x6e3fdc22 // fmul v2.4s, v1.4s, v31.4s
+	FMOVQ F2, 0(R9)
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+	ADD R2, R9, R17
+	FMOVQ F2, 0(R17)
+	MOVD letterOp_down(R0), R17
+	ADD R17, R9
+	SUBS $4, R10
+	BNE loop3
+	FMOVQ F1, 0(R5)
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	ADD R2, R5, R17
+	FMOVQ F0, 0(R17)
+	CMP $1, R7
+	BLT skip4
+	ADD R2, R6, R17
+	FMOVQ 0(R17), F31
+	WORD $0x4e3fd402 // fadd v2.4s, v0.4s, v31.4s
+	ADD R1, R7, R17
+	FMOVQ F2, 0(R17)
+	MOVD letterOp_next(R0), R17
+	ADD R17, R6
+	MOVD letterOp_rowNext(R0), R17
+	ADD R17, R7
+skip4:
+	MOVD letterOp_zNext(R0), R17
+	ADD R17, R4
+	MOVD letterOp_next(R0), R17
+	ADD R17, R5
+	SUBS $1, R8
+	BNE loop2
+	// only the first vector has the clock
+	FMOVQ letterOp_ones(R0), F3
+	VEOR V4.B16, V4.B16, V4.B16
+	ADD $16, R1
+	SUBS $1, R3
+	BNE loop1
+	RET
+
+// neonF32Panel4x1 takes tiles of 4×1 vectors back through the older steps and forth through the newer; see panelOp.
+TEXT ·neonF32Panel4x1(SB), NOSPLIT, $0-72
+	MOVD op+0(FP), R0
+	MOVD table+8(FP), R1
+tile1:
+	MOVWU 16(R1), R6
+	MOVWU 20(R1), R9
+	MOVD back+56(FP), R5
+	CMP $1, R5
+	BLT skip2
+	// the older part starts as the core
+	MOVD core+32(FP), R4
+	MOVWU 12(R1), R12
+	ADD R12, R4
+	FMOVQ 0(R4), F0
+	ADD R6, R4, R19
+	FMOVQ 0(R19), F1
+	MOVD R4, R10
+	ADD R6, R10
+	ADD R6, R10, R19
+	FMOVQ 0(R19), F2
+	ADD R6, R10
+	ADD R6, R10, R19
+	FMOVQ 0(R19), F3
+	MOVWU 24(R1), R7
+	MOVWU 28(R1), R8
+	MOVD older+16(FP), R2
+	MOVD panelOp_last(R0), R17
+	ADD R17, R2
+	MOVWU 0(R1), R12
+	CMP $2, R12
+	BLT skip4
+loop5:
+	MOVWU 4(R1), R12
+	ADD R2, R12
+	MOVWU 0(R1), R10
+loop6:
+	VMOV V0.B16, V4.B16
+	VMOV V1.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	ADD R8, R12, R19
+	FMOVQ 0(R19), F8
+	ADD R7, R12, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V4.S4
+	FMOVS 4(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V5.S4
+	FMOVS 8(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V6.S4
+	FMOVS 12(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V7.S4
+	ADD R9, R12, R19
+	FMOVQ F4, 0(R19)
+	FMOVQ F5, 16(R19)
+	FMOVQ F6, 32(R19)
+	FMOVQ F7, 48(R19)
+	MOVD panelOp_down(R0), R17
+	ADD R17, R12
+	SUBS $1, R10
+	BNE loop6
+	VMOV V4.B16, V0.B16
+	VMOV V5.B16, V1.B16
+	VMOV V6.B16, V2.B16
+	VMOV V7.B16, V3.B16
+	MOVD panelOp_previous(R0), R17
+	ADD R17, R2
+	SUBS $1, R5
+	BNE loop5
+	B done3
+skip4:
+loop7:
+	ADD R8, R2, R19
+	FMOVQ 0(R19), F8
+	ADD R7, R2, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V0.S4
+	FMOVS 4(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V1.S4
+	FMOVS 8(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V2.S4
+	FMOVS 12(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V3.S4
+	ADD R9, R2, R19
+	FMOVQ F0, 0(R19)
+	FMOVQ F1, 16(R19)
+	FMOVQ F2, 32(R19)
+	FMOVQ F3, 48(R19)
+	MOVD panelOp_previous(R0), R17
+	ADD R17, R2
+	SUBS $1, R5
+	BNE loop7
+done3:
+skip2:
+	MOVD newer+24(FP), R3
+	CMP $1, R3
+	BLT skip8
+	MOVD older+16(FP), R2
+	// the newer part starts as zero
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	MOVWU 32(R1), R7
+	MOVWU 36(R1), R8
+	MOVD rows+40(FP), R4
+	CMP $1, R4
+	BLT skip12
+	MOVWU 12(R1), R12
+	ADD R12, R4
+skip12:
+	MOVD forth+64(FP), R5
+	CMP $1, R5
+	BLT skip13
+	B step10
+skip13:
+	// with no step to take, only join
+	ADD $1, R5
+	B join9
+rare11:
+	// a level below the top, or level 2, whose x is of level 1
+	MOVWU 48(R1), R11
+	MOVWU 0(R1), R12
+	CMP $2, R12
+	BLT skip15
+	MOVWU 4(R1), R12
+	ADD R3, R12
+	MOVWU 0(R1), R10
+loop16:
+	VMOV V0.B16, V4.B16
+	VMOV V1.B16, V5.B16
+	VMOV V2.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	CMP $1, R11
+	BLT skip18
+	ADD R8, R12, R19
+	FMOVQ 0(R19), F8
+	ADD R7, R12, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V4.S4
+	FMOVS 16(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V5.S4
+	FMOVS 32(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V6.S4
+	FMOVS 48(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V7.S4
+	B done17
+skip18:
+	ADD R8, R12, R19
+	FMOVQ 0(R19), F8
+	ADD R7, R12, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V4.S4
+	FMOVS 4(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V5.S4
+	FMOVS 8(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V6.S4
+	FMOVS 12(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V7.S4
+done17:
+	ADD R9, R12, R19
+	FMOVQ F4, 0(R19)
+	FMOVQ F5, 16(R19)
+	FMOVQ F6, 32(R19)
+	FMOVQ F7, 48(R19)
+	MOVD panelOp_down(R0), R17
+	ADD R17, R12
+	SUBS $1, R10
+	BNE loop16
+	VMOV V4.B16, V0.B16
+	VMOV V5.B16, V1.B16
+	VMOV V6.B16, V2.B16
+	VMOV V7.B16, V3.B16
+	B done14
+skip15:
+	ADD R8, R3, R19
+	FMOVQ 0(R19), F8
+	ADD R7, R3, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V0.S4
+	FMOVS 4(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V1.S4
+	FMOVS 8(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V2.S4
+	FMOVS 12(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V3.S4
+done14:
+	B join9
+step10:
+	MOVWU 8(R1), R12
+	CMP $1, R12
+	BLT rare11
+	ADD R8, R3, R19
+	FMOVQ 0(R19), F8
+	ADD R7, R3, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V0.S4
+	FMOVS 16(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V1.S4
+	FMOVS 32(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V2.S4
+	FMOVS 48(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V3.S4
+join9:
+	CMP $1, R4
+	BLT skip19
+	// the window is both parts' sums, and a term for each cut
+	ADD R9, R2, R19
+	FMOVQ 0(R19), F31
+	WORD $0x4e3fd404 // fadd v4.4s, v0.4s, v31.4s
+	FMOVQ 16(R19), F31
+	WORD $0x4e3fd425 // fadd v5.4s, v1.4s, v31.4s
+	FMOVQ 32(R19), F31
+	WORD $0x4e3fd446 // fadd v6.4s, v2.4s, v31.4s
+	FMOVQ 48(R19), F31
+	WORD $0x4e3fd467 // fadd v7.4s, v3.4s, v31.4s
+	MOVWU 40(R1), R10
+	MOVWU 44(R1), R11
+	ADD R11, R3, R19
+	FMOVQ 0(R19), F8
+	ADD R10, R2, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V4.S4
+	FMOVS 4(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V5.S4
+	FMOVS 8(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V6.S4
+	FMOVS 12(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V7.S4
+	MOVWU 48(R1), R12
+	CMP $1, R12
+	BLT skip20
+loop21:
+	ADD R12, R1, R19
+	MOVWU 44(R19), R10
+	MOVWU 48(R19), R11
+	ADD R11, R3, R19
+	FMOVQ 0(R19), F8
+	ADD R10, R2, R19
+	VLD1R (R19), [V31.S4]
+	VFMLA V31.S4, V8.S4, V4.S4
+	FMOVS 16(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V5.S4
+	FMOVS 32(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V6.S4
+	FMOVS 48(R19), F31
+	VDUP V31.S[0], V31.S4
+	VFMLA V31.S4, V8.S4, V7.S4
+	SUBS $8, R12
+	BNE loop21
+skip20:
+	FMOVQ F4, 0(R4)
+	ADD R6, R4, R19
+	FMOVQ F5, 0(R19)
+	MOVD R4, R10
+	ADD R6, R10
+	ADD R6, R10, R19
+	FMOVQ F6, 0(R19)
+	ADD R6, R10
+	ADD R6, R10, R19
+	FMOVQ F7, 0(R19)
+	MOVD panelOp_next(R0), R17
+	ADD R17, R2
+	MOVD panelOp_rowNext(R0), R17
+	ADD R17, R4
+skip19:
+	MOVD panelOp_next(R0), R17
+	ADD R17, R3
+	SUBS $1, R5
+	BNE step10
+	MOVD whole+48(FP), R4
+	CMP $1, R4
+	BLT skip22
+	MOVWU 12(R1), R12
+	ADD R12, R4
+	FMOVQ F0, 0(R4)
+	ADD R6, R4, R19
+	FMOVQ F1, 0(R19)
+	MOVD R4, R10
+	ADD R6, R10
+	ADD R6, R10, R19
+	FMOVQ F2, 0(R19)
+	ADD R6, R10
+	ADD R6, R10, R19
+	FMOVQ F3, 0(R19)
+skip22:
+skip8:
+	MOVWU 48(R1), R12
+	ADD R12, R1
+	ADD $52, R1
+	MOVWU 0(R1), R12
+	CMP $1, R12
+	BLT skip23
+	B tile1
+skip23:
 	RET

@@ -1,12 +1,10 @@
 package kernel
 
-import "math"
-
 // A placement makes one vector of an increment from the differences of two
-// points: it permutes them, clears the lanes of the clock, and puts it in.
+// points, by a permutation.
 type placement struct {
-	index, mask, clock rawVector
-	dst, src           int // offsets in elements
+	index    rawVector
+	dst, src int // offsets in elements
 }
 
 // An incrementer writes the increments of a path, stored like level 1 of a
@@ -18,33 +16,16 @@ type incrementer[F Float] struct {
 	placements  []placement
 }
 
-// newIncrementer takes up to so many steps at a time. If tick is not 0, letter 0
-// is a clock that advances by it, and is not in the points.
-func (t *tiling[F]) newIncrementer(steps int, tick F) *incrementer[F] {
-	w, clocks, tickBits := t.set.width, 0, math.Float64bits(float64(tick))
-	if narrow, ok := any(tick).(float32); ok {
-		tickBits = uint64(math.Float32bits(narrow))
-	}
-	if tick != 0 {
-		clocks = 1
-	}
-	in := &incrementer[F]{set: t.set, channels: t.dim - clocks, differences: AllocOf[F](steps*t.dim + w)}
+// newIncrementer takes up to so many steps at a time.
+func (t *tiling[F]) newIncrementer(steps int) *incrementer[F] {
+	w := t.set.width
+	in := &incrementer[F]{set: t.set, channels: t.dim, differences: AllocOf[F](steps*t.dim + w)}
 	add := func(dst int) {
-		channel := func(l int) int { return (dst+l)%t.dim - clocks } // -1 for the clock
 		p := placement{dst: dst}
 		if t.dim > w {
-			p.src = max(channel(0), 0)
+			p.src = dst % t.dim
 		}
-		ofClock := func(clock, others uint64) rawVector {
-			return t.set.rawVector(func(l int) uint64 {
-				if channel(l) < 0 {
-					return clock
-				}
-				return others
-			})
-		}
-		p.index = t.set.permutation(func(l int) int { return max(channel(l)-p.src, 0) })
-		p.mask, p.clock = ofClock(0, math.MaxUint64), ofClock(tickBits, 0)
+		p.index = t.set.permutation(func(l int) int { return max((dst+l)%t.dim-p.src, 0) })
 		in.placements = append(in.placements, p)
 	}
 	end := t.stored(1)

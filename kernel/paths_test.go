@@ -81,12 +81,12 @@ func TestBlockMatchesReference(t *testing.T) {
 	})
 }
 
-// checkBlock cuts a path into older segments, some to prepend, a core and newer ones.
+// checkBlock cuts a path into older segments, a core and newer ones.
 func checkBlock[F kernel.Float](t *testing.T, b kernel.Backend, place placer, dim, order int) {
 	t.Helper()
-	const steps, coreAt, newerAt, points = 3, 4, 6, 10
-	clocks := (dim + order) % 2
-	block := kernel.NewBlock(b, dim, order, steps, F(clocks)/4)
+	const steps, newerAt, points = 3, 6, 10
+	clocks, coreAt := (dim+order)%2, steps-1+dim%3
+	block := kernel.NewBlock(b, dim, order, steps, coreAt, F(clocks)/4)
 	if block == nil {
 		return
 	}
@@ -101,8 +101,7 @@ func checkBlock[F kernel.Float](t *testing.T, b kernel.Backend, place placer, di
 	room := func(n int) []F { return placeAs[F](place, slices.Repeat([]float64{7}, n*size)) }
 
 	core, rows, whole, alone := placeAs[F](place, want(coreAt, newerAt)), room(steps), room(1), room(1)
-	block.Prepend(core, between(steps-1, coreAt))
-	block.Windows(rows, whole, between(0, steps-1), core, between(newerAt, points-1))
+	block.Windows(rows, whole, between(0, coreAt), core, between(newerAt, points-1))
 	for j := range steps {
 		sigtest.CloseIn(t, fmt.Sprintf("(%d,%d), row %d", dim, order, j), rows[j*size:][:size], want(j, newerAt+1+j), dim)
 	}
@@ -110,5 +109,43 @@ func checkBlock[F kernel.Float](t *testing.T, b kernel.Backend, place placer, di
 	block.Whole(alone, between(newerAt, points-1))
 	if !slices.Equal(alone, whole) {
 		t.Errorf("(%d,%d): Whole and Windows differ", dim, order)
+	}
+}
+
+func TestStreamMatchesReference(t *testing.T) {
+	eachGuard(t, func(t *testing.T, b kernel.Backend, place placer) {
+		eachShape(8000, func(dim, order int) { checkStream(t, b, place, dim, order) })
+		checkStream(t, b, place, 33, 3)
+	})
+}
+
+// checkStream reads the first window of a block never, the second twice and the third once, and takes a fourth segment unread.
+func checkStream(t *testing.T, b kernel.Backend, place placer, dim, order int) {
+	t.Helper()
+	const steps, newerAt, points = 4, 6, 11
+	coreAt := steps - 1 + dim%3
+	streams := kernel.NewStreams(b, dim, order, steps, coreAt)
+	if streams == nil {
+		return
+	}
+	s, path := streams.New(), randomPath(order, points, dim)
+	z := make([]float64, (points-1)*dim)
+	b.Sub(z, path[dim:], path[:len(z)])
+	want := func(from, to int) []float64 { return sigtest.Signature(path[from*dim:(to+1)*dim], dim, order) }
+	got := place(make([]float64, sigtest.Len(dim, order)))
+	s.SetOlder(place(z[:coreAt*dim]), place(want(coreAt, newerAt)))
+	for j, reads := range []int{0, 2, 1, 0} {
+		s.Append(place(z[(newerAt+j)*dim:][:dim]))
+		for range reads {
+			clear(got)
+			s.Join(got, j)
+			sigtest.Close(t, fmt.Sprintf("(%d,%d), window %d", dim, order, j), got, want(j, newerAt+1+j), dim)
+		}
+	}
+	s.Take(got)
+	sigtest.Close(t, fmt.Sprintf("(%d,%d), the whole block", dim, order), got, want(newerAt, points-1), dim)
+	s.Take(got)
+	if slices.Max(got) != 0 || slices.Min(got) != 0 {
+		t.Errorf("(%d,%d): Take leaves a segment behind", dim, order)
 	}
 }

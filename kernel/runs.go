@@ -43,7 +43,11 @@ func (p *PlanOf[F]) Suffixes(dst, src, z []F) {
 	}
 	for i := n - 1; i >= 0; i-- {
 		to := dst[i*p.size:][:p.size]
-		p.ExtendLeft(to, src, z[i*step:][:step])
+		if p.allFlat {
+			p.flatCode.left(&to[0], &src[0], &z[i*step], p.spill)
+		} else {
+			p.ExtendLeft(to, src, z[i*step:][:step])
+		}
 		src = to
 	}
 }

@@ -50,10 +50,12 @@ type kernelSet[F Float] struct {
 	// The loops over tiles, by rows-1 and columns-1; see tiling.go.
 	scanBroadcast, scanPermuted [][2]scanFunc[F]
 	product                     [][2]productFunc[F]
-	runningRows                 int                    // the most for a product with a running term
 	crowns                      map[shape]crownFunc[F] // the order is 2
 	place                       func(dst, src *F, p *placement, steps, dstNext, srcNext int)
 	tick                        func(z, differences *F, steps, channels int, tick F)
+	// The loops over windows; see panels.go.
+	letters letterFunc[F]
+	panels  []panelCode[F]
 	// The steps of an extension; see horner.go.
 	outerRows, outerLanes func(dst, s, a, b *F, rows, n int, c F)
 	outerSpread           func(dst, s, a, tile *F, spreads *spread, dim, n int, c F)

@@ -1,7 +1,7 @@
 package kernel
 
-// A Slider has the steps of a stream of windows, for float64 shapes that have no
-// straight-line code. Its prefixes and suffixes are [Slider.Len] values in a
+// A Slider has the steps of windows whose ends move at their own pace, for small float64
+// shapes that have no straight-line code. Its prefixes and suffixes are [Slider.Len] values in a
 // layout of its own, in which zeros are the identity. It owns scratch space, so
 // one goroutine uses it at a time, and its methods do not allocate.
 type Slider struct {
@@ -19,16 +19,22 @@ func NewSlider(b Backend, dim, order, steps int) *Slider {
 	if _, straight := set.flat[shape{dim, order}]; straight || !set.canTile(dim, order) {
 		return nil
 	}
-	// On short vectors, a Plan gains more from straight-line code for the lowest levels.
-	if _, lowest := set.flat[shape{dim, 2}]; lowest && set.vectorBytes() < cacheLine {
+	// A Plan does as well with straight-line code for the lowest levels, or on long levels.
+	const maxLen = 1 << 10
+	t := newTiling(set, dim, order)
+	if _, lowest := set.flat[shape{dim, 2}]; lowest || t.off[order+1] > maxLen {
 		return nil
 	}
-	t := newTiling(set, dim, order)
-	s := &Slider{t: t, steps: steps, len: oddLines[float64](t.padded[order+1]), increments: t.newIncrementer(steps, 0)}
+	for k := 2; k <= order; k++ {
+		if g := t.paddedGrid(k); g.rows > 1 && g.run > dim { // there is no such permuted scan
+			return nil
+		}
+	}
+	s := &Slider{t: t, steps: steps, len: oddLines[float64](t.padded[order+1]), increments: t.newIncrementer(steps)}
 	s.left = t.newChain(true, t.newIncrements(steps), t.newPartials(order, steps), s.Len())
 	s.right = t.newChain(false, t.newIncrements(1), t.newPartials(order, 1), 0)
 	for k := 1; k <= order; k++ {
-		s.products = append(s.products, t.levelProducts(k, productLayout{x: t.padded, y: t.padded, repeated: t.padded}))
+		s.products = append(s.products, t.products(k, 1, t.grid(k), t.padded))
 	}
 	return s
 }
@@ -40,18 +46,6 @@ func (s *Slider) check(flat, own []float64) {
 	if len(flat) != s.t.off[s.t.order+1] || len(own) != s.Len() {
 		panic("kernel: Slider: tensor of the wrong length")
 	}
-}
-
-// FromFlat sets dst to a flat tensor.
-func (s *Slider) FromFlat(dst, flat []float64) {
-	s.check(flat, dst)
-	s.t.pad(dst, flat, s.t.order)
-}
-
-// ToFlat undoes [Slider.FromFlat].
-func (s *Slider) ToFlat(flat, src []float64) {
-	s.check(flat, src)
-	s.t.unpad(flat, src, s.t.order)
 }
 
 // Append extends a prefix on the right by one increment.
@@ -79,11 +73,12 @@ func (s *Slider) Suffixes(dst, src, z []float64) {
 func (s *Slider) Join(flat, suffix, prefix []float64) {
 	s.check(flat, suffix)
 	s.check(flat, prefix)
-	for i, products := range s.products { // upwards, as in Block.Windows
+	// A level shorter than a vector is written with its successor's first words, so the levels go upwards.
+	for i, products := range s.products {
 		at := s.t.padded[i+1]
 		for j := range products {
 			p := &products[j]
-			p.run(&p.productOp, &suffix[0], &prefix[0], &suffix[at], &prefix[at], &flat[s.t.off[i+1]], 1, 0)
+			p.run(&p.productOp, &suffix[0], &prefix[0], &suffix[at], &prefix[at], &flat[s.t.off[i+1]], 0)
 		}
 	}
 }

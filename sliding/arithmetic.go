@@ -2,19 +2,16 @@ package sliding
 
 import "github.com/sigcast/sigcast/kernel"
 
-// An arithmetic has the steps of a stream, on prefixes and suffixes of Len values.
+// An arithmetic has the steps of windows by duration, on prefixes and suffixes of Len values.
 // The exported ones are those of a kernel.Slider, with a row for each lane.
 type arithmetic interface {
 	Len() int
 	Append(prefix, z []float64)
 	Suffixes(dst, src, z []float64)
 	Join(rows, suffix, prefix []float64)
-	// pushBlock adds a prefix to a ring, and wholeBlocks sets a suffix to its product.
-	pushBlock(r *blockRing[float64], prefix []float64)
-	wholeBlocks(suffix []float64, r *blockRing[float64])
 }
 
-// planned is the arithmetic of the ring's own plan.
+// planned is the arithmetic of a plan.
 type planned struct {
 	*kernel.PlanOf[float64]
 	layout
@@ -31,41 +28,11 @@ func (p *planned) Join(rows, suffix, prefix []float64) {
 	}
 }
 
-func (*planned) pushBlock(r *blockRing[float64], prefix []float64)   { r.push(prefix) }
-func (*planned) wholeBlocks(suffix []float64, r *blockRing[float64]) { r.product(suffix) }
-
-// sliderArithmetic converts between a Slider's tensors and the ring's.
-type sliderArithmetic struct {
-	*kernel.Slider
-	flat []float64
-}
-
-func (s *sliderArithmetic) pushBlock(r *blockRing[float64], prefix []float64) {
-	s.ToFlat(s.flat, prefix)
-	r.push(s.flat)
-}
-
-func (s *sliderArithmetic) wholeBlocks(suffix []float64, r *blockRing[float64]) {
-	r.product(s.flat)
-	s.FromFlat(suffix, s.flat)
-}
-
-// A workspace is what the streams of an Updater or a Bank share.
-type workspace struct {
-	arithmetic
-	plan  *kernel.PlanOf[float64] // for the rings
-	block int
-	z     []float64 // a block of increments
-}
-
-func newWorkspace(c *Config, inLanes bool, block int) *workspace {
-	plan := newPlan[float64](c, inLanes)
-	w := &workspace{&planned{plan, c.layout}, plan, block, kernel.Alloc(block * c.dim * plan.Lanes())}
-	if inLanes || c.vocabulary != nil {
-		return w
+func newArithmetic(c *Config, steps int) arithmetic {
+	if c.vocabulary == nil {
+		if slider := kernel.NewSlider(c.Kernel, c.dim, c.Shape.Order(), steps); slider != nil {
+			return slider
+		}
 	}
-	if slider := kernel.NewSlider(c.Kernel, c.dim, c.Shape.Order(), block); slider != nil {
-		w.arithmetic = &sliderArithmetic{slider, kernel.Alloc(c.size)}
-	}
-	return w
+	return &planned{newPlan[float64](c, false), c.layout}
 }

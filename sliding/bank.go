@@ -24,7 +24,7 @@ type Bank struct {
 // bankBlock is shorter than updaterBlock. Each push reads a suffix that was
 // written up to a block earlier, and those of all streams must share the cache.
 // A short window, whose ring is short anyway, takes half of it, and so does a
-// large tensor, which waits on memory.
+// large flat tensor, which waits on memory.
 const bankBlock, shortWindow, largeTensor = 16, 128, 256
 
 // NewBank returns a Bank that has seen no points. Errors are as for
@@ -38,19 +38,19 @@ func NewBank(c Config, streams int) (*Bank, error) {
 		return nil, fmt.Errorf("a bank of %d streams: want 1 to %d", streams, maxState)
 	}
 	b := &Bank{streams: streams, channels: c.channels()}
-	_, b.lanes = windowMethod[float64](&c, false)
+	_, b.lanes = windowMethod[float64](&c)
 	groups, block := (streams+b.lanes-1)/b.lanes, blockSize(c.Window, 1, bankBlock)
-	if c.Window < shortWindow || b.lanes == 1 && c.size > largeTensor {
+	inPanels := b.lanes == 1 && c.vocabulary == nil && kernel.StreamsSuit(c.Kernel, c.dim, c.Shape.Order()) && c.checkStreams(streams, block, true) == nil
+	if c.Window < shortWindow || b.lanes == 1 && !inPanels && c.size > largeTensor {
 		block = blockSize(c.Window, 1, bankBlock/2)
 	}
-	tensors, increments := streamState(c.Window, block)
-	if err := c.checkState(tensors*int64(groups*b.lanes), increments*int64(groups*b.lanes)); err != nil {
+	if err := c.checkStreams(groups*b.lanes, block, false); err != nil {
 		return nil, fmt.Errorf("%d streams: %w", streams, err)
 	}
 	if b.output, err = newOutput(&c); err != nil {
 		return nil, err
 	}
-	shared := newWorkspace(&c, b.lanes > 1, block)
+	shared := newWorkspace(&c, b.lanes > 1, inPanels, block)
 	for range groups {
 		b.groups = append(b.groups, newStream(&c, shared))
 	}
@@ -74,7 +74,7 @@ func (b *Bank) Push(points []float64) {
 			clear(b.spare[copy(b.spare, flat):len(b.point)])
 			flat = b.spare
 		}
-		b.groups[g].plan.Interleave(b.point, flat)
+		b.groups[g].Interleave(b.point, flat)
 		b.groups[g].push(b.point)
 	}
 }

@@ -113,7 +113,7 @@ type twoStacks struct {
 }
 
 func newTwoStacks(d *durations) *twoStacks {
-	steps := newWorkspace(&d.Config, false, stackBlock).arithmetic
+	steps := newArithmetic(&d.Config, stackBlock)
 	s := &twoStacks{
 		segmentQueue: segmentQueue{durations: d, most: d.mostSegments(), last: make([]float64, d.channels())},
 		steps:        steps, prefix: kernel.Alloc(steps.Len()), suffixes: kernel.Alloc((stackBlock + 1) * steps.Len()),

@@ -30,19 +30,34 @@ const (
 	// A group has so many values for each lane of float64, counting at least four: CPUs
 	// with longer vectors have larger caches.
 	groupVectors = 16 << 10
-	// Over a vocabulary the ring's products use one lane, so they need more rows to share them.
-	minWordBlock, maxWordGroupLen = 64, 1 << 20
+	// A tile of a panel has its operands for all steps in the L1 cache. They are fewest at order 2.
+	maxPanelBlock = 36
+	// The ring's products use one lane, so in lanes they need more rows to share them.
+	minLaneBlock, maxLaneGroupLen = 64, 1 << 20
 )
+
+func (k *cut) targetBlock() int {
+	cached := min(max(groupVectors*max(k.Kernel.Width(), 4)/(k.size*k.lanes), minBlock), maxBlock)
+	switch {
+	case k.tiled && k.Shape.Order() == 2:
+		return min(cached, maxPanelBlock)
+	case k.tiled:
+		return minBlock
+	case k.lanes > 1 || k.vocabulary != nil:
+		return max(cached, min(minLaneBlock, maxLaneGroupLen/(k.size*k.lanes)))
+	}
+	return cached
+}
 
 // newCut returns an error if a thread's state would be too large.
 func newCut[F kernel.Float](c *Config, offerTiles bool) (*cut, error) {
 	k := &cut{Config: c}
-	k.tiled, k.lanes = windowMethod[F](c, offerTiles)
-	target := min(max(groupVectors*max(c.Kernel.Width(), 4)/(c.size*k.lanes), minBlock), maxBlock)
-	if c.vocabulary != nil {
-		target = max(target, min(minWordBlock, maxWordGroupLen/(c.size*k.lanes)))
+	k.tiled, k.lanes = windowMethod[F](c)
+	k.tiled = k.tiled && offerTiles
+	if k.tiled {
+		k.lanes = 1
 	}
-	k.block = blockSize(c.Window, c.Stride, max(target, min(8*c.Stride, c.Window/4)))
+	k.block = blockSize(c.Window, c.Stride, max(k.targetBlock(), min(8*c.Stride, c.Window/4)))
 	k.perBlock = k.block / c.Stride
 	k.forward = k.block - c.Stride + 1
 	k.span = max(c.Window-k.forward, 0) / k.block

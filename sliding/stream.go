@@ -84,30 +84,47 @@ func (h *history) mustBeFull() {
 	}
 }
 
-// A stream slides a window along one stream per lane of its plan.
-//
-// prefix is the signature of the current block so far. Entry j of suffixes is
-// that of the window's older part once the block has j+1 increments. The first
-// window ends with the first increment of a block, as in a Series.
+// A stream slides a window along one stream per lane of its plan. The first window ends
+// with the first increment of a block, as in a Series.
 type stream struct {
 	history
 	*workspace
-	filled   int // increments in the current block
-	prefix   []float64
-	suffixes []float64
-	blocks   blockRing[float64]
+	parts  parts
+	filled int // increments in the current block
+	blocks blockRing[float64]
 }
 
-// streamState is the number of tensors and increments that a stream keeps.
-func streamState(window, block int) (tensors, increments int64) {
-	return int64(block + window/block + 1), int64(window + 2)
+// A workspace is what the streams of an Updater or a Bank share.
+type workspace struct {
+	planned
+	block  int
+	z      []float64       // the increments of a block's first window that are older than the whole blocks
+	panels *kernel.Streams // nil if the plan makes the parts
+	flat   []float64       // a tensor between panels and a ring
+}
+
+func newWorkspace(c *Config, inLanes, inPanels bool, block int) *workspace {
+	plan, older := newPlan[float64](c, inLanes), block-1+c.Window%block
+	w := &workspace{planned: planned{plan, c.layout}, block: block, z: kernel.Alloc(older * c.dim * plan.Lanes())}
+	if inPanels {
+		w.panels, w.flat = kernel.NewStreams(c.Kernel, c.dim, c.Shape.Order(), block, older), kernel.Alloc(c.size)
+	}
+	return w
+}
+
+// checkStreams is checkState for so many streams.
+func (c *Config) checkStreams(streams, block int, inPanels bool) error {
+	tensors := block + c.Window/block + 1
+	if inPanels { // up to twice the records, each up to twice a tensor
+		tensors += 3 * block
+	}
+	return c.checkState(int64(tensors)*int64(streams), int64(c.Window+2)*int64(streams))
 }
 
 func newStream(c *Config, w *workspace) stream {
 	s := stream{
-		history: newHistory(c, w.plan.Lanes()), workspace: w,
-		prefix: kernel.Alloc(w.Len()), suffixes: kernel.Alloc(w.block * w.Len()),
-		blocks: newBlockRing(w.plan, c.size*w.plan.Lanes(), c.Window/w.block-1),
+		history: newHistory(c, w.Lanes()), workspace: w, parts: w.newParts(),
+		blocks: newBlockRing(w.PlanOf, w.Len(), c.Window/w.block-1),
 	}
 	s.filled = s.firstFilled()
 	return s
@@ -119,11 +136,8 @@ func (s *stream) firstFilled() int { return s.block - 1 - (s.window+s.block-2)%s
 func (s *stream) reset() {
 	s.received, s.filled = 0, s.firstFilled()
 	s.blocks.reset(0)
-	clear(s.prefix)
-	clear(s.suffixes)
+	s.parts.reset()
 }
-
-func (s *stream) suffix(j int) []float64 { return s.suffixes[j*len(s.prefix):][:len(s.prefix)] }
 
 func (s *stream) push(point []float64) {
 	z := s.history.push(point)
@@ -133,36 +147,22 @@ func (s *stream) push(point []float64) {
 	if s.filled == s.block {
 		s.nextBlock()
 	}
-	s.Append(s.prefix, z)
+	s.parts.Append(z)
 	s.filled++
 }
 
 // nextBlock closes the current block, just after the next one's first increment
-// has joined the history, and scans backwards for the new block's suffixes.
+// has joined the history, and scans backwards for the new block's older parts.
 func (s *stream) nextBlock() {
-	s.pushBlock(&s.blocks, s.prefix)
-	clear(s.prefix)
+	s.parts.closeBlock(&s.blocks)
 	s.filled = 0
-	if !s.full() {
-		return
+	if s.full() {
+		s.parts.openBlock(s.increments(s.z, s.window-1, len(s.z)/s.step), &s.blocks)
 	}
-	// The last suffix is the whole blocks, and what the window has beyond them.
-	last, beyond := s.suffix(s.block-1), s.window%s.block
-	s.wholeBlocks(last, &s.blocks)
-	if beyond > 0 {
-		s.scanBack(s.window-s.block, beyond, last)
-		copy(last, s.suffix(0))
-	}
-	s.scanBack(s.window-1, s.block-1, last)
-}
-
-// scanBack sets the first n suffixes, from src and the n increments that start at an age.
-func (s *stream) scanBack(age, n int, src []float64) {
-	s.Suffixes(s.suffixes[:n*len(s.prefix)], src, s.increments(s.z, age, n))
 }
 
 // signatures writes each lane's window to dst, one after another.
 func (s *stream) signatures(dst []float64) {
 	s.mustBeFull()
-	s.Join(dst, s.suffix(s.filled-1), s.prefix)
+	s.parts.Join(dst, s.filled-1)
 }

@@ -2,8 +2,8 @@ package sliding
 
 import "github.com/sigcast/sigcast/kernel"
 
-// A tiler is the method for every window of a shape that has no straight-line
-// code. It takes one block at a time.
+// A tiler is the method for every window of a shape that suits panels.
+// It takes one block at a time.
 type tiler[F kernel.Float] struct {
 	*cut
 	kernel      *kernel.Block[F]
@@ -12,7 +12,7 @@ type tiler[F kernel.Float] struct {
 
 func newTiler[F kernel.Float](k *cut) *tiler[F] {
 	return &tiler[F]{
-		cut: k, kernel: kernel.NewBlock(k.Kernel, k.Shape.Dim(), k.Shape.Order(), k.block, F(k.tick())),
+		cut: k, kernel: kernel.NewBlock(k.Kernel, k.Shape.Dim(), k.Shape.Order(), k.block, k.backward, F(k.tick())),
 		core: kernel.AllocOf[F](k.Shape.Len()), whole: kernel.AllocOf[F](k.Shape.Len()),
 	}
 }
@@ -23,10 +23,8 @@ func (t *tiler[F]) wholes(points []F, b int) []F {
 }
 
 func (t *tiler[F]) rows(dst, points []F, b int, blocks *blockRing[F]) {
-	first, last := b*t.block, t.block-1
 	blocks.product(t.core)
-	t.kernel.Prepend(t.core, pointsAt(t.cut, points, first+last, t.backward-last+1))
-	older, newer := pointsAt(t.cut, points, first, t.block), pointsAt(t.cut, points, t.newer(b), t.block+1)
+	older, newer := pointsAt(t.cut, points, b*t.block, t.backward+1), pointsAt(t.cut, points, t.newer(b), t.block+1)
 	t.kernel.Windows(dst, t.whole, older, t.core, newer)
 	blocks.push(t.whole)
 }

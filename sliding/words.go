@@ -69,11 +69,11 @@ func (c *Config) describe() string {
 }
 
 // windowMethod is [kernel.WindowMethod] for the layout.
-func windowMethod[F kernel.Float](c *Config, offerBlock bool) (block bool, lanes int) {
+func windowMethod[F kernel.Float](c *Config) (panels bool, lanes int) {
 	if c.vocabulary != nil {
 		return false, kernel.Lanes[F](c.Kernel)
 	}
-	return kernel.WindowMethod[F](c.Kernel, c.dim, c.Shape.Order(), offerBlock)
+	return kernel.WindowMethod[F](c.Kernel, c.dim, c.Shape.Order())
 }
 
 func newPlan[F kernel.Float](c *Config, inLanes bool) *kernel.PlanOf[F] {

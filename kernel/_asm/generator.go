@@ -139,6 +139,14 @@ func (g *generator) repeat(n reg, body func()) {
 	g.countDown(n, loop)
 }
 
+// repeatBy is repeat for an n that counts in so many.
+func (g *generator) repeatBy(n reg, step int, body func()) {
+	loop := g.label("loop")
+	g.mark(loop)
+	body()
+	g.countDownBy(n, step, loop)
+}
+
 // atLeast runs body if r is n or more.
 func (g *generator) atLeast(r reg, n int, body func()) {
 	skip := g.label("skip")

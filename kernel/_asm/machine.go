@@ -18,12 +18,15 @@ type machine interface {
 	addWord(dst reg, src mem)
 	addImm(dst reg, n int)
 	mulReg(dst, src reg)
+	// locate returns the address base + offset, for several accesses before the next call.
+	locate(base, offset reg) mem
 	toBytes(r reg) // multiplies by the size of an element
 
 	// Control.
 	jump(label string)
 	jumpIfLess(r reg, n int, label string)
 	countDown(r reg, label string) // decrements r, and jumps unless it is 0
+	countDownBy(r reg, n int, label string)
 	ret()
 
 	// Vectors.
@@ -31,6 +34,7 @@ type machine interface {
 	store(dst mem, src vec)
 	storeUncached(dst mem, src vec) // to an aligned address, past the caches if it can
 	fence()                         // orders those stores before later ones
+	prefetch(src mem)               // of any address, valid or not
 	zero(dst vec)
 	fma(acc, x vec, y operand) // acc += x·y
 	mul(dst, x vec, y operand)
@@ -49,7 +53,7 @@ type machine interface {
 	// width/2 in turn, rows i and i+gap become their even and odd butterflies.
 	butterfly(dst, x, y vec, gap int, odd bool)
 
-	// Partial vectors of a run-time length, from 1 to width-1. n keeps its value
+	// Partial vectors of a run-time length, from 1 to width-1, or to width with masks. n keeps its value
 	// while they are used, and a load clears the other lanes.
 	setTail(n reg)
 	loadTail(dst vec, src mem)

@@ -5,8 +5,8 @@
 // There are two kinds of routine:
 //
 //   - loops that serve every shape (vector.go, gram.go, symmetric.go,
-//     transpose.go, tiles.go, crown.go, outer.go, walk.go, words.go, suffix.go,
-//     adjoint.go, goursat.go), which name their registers;
+//     transpose.go, tiles.go, crown.go, panels.go, outer.go, walk.go, words.go,
+//     suffix.go, adjoint.go, goursat.go), which name their registers;
 //   - straight-line code for the shapes listed in shapes.go (lanes.go, flat.go),
 //     written as expressions that program.go records, schedule.go orders and
 //     allocate.go gives registers to.
@@ -45,7 +45,7 @@ type part struct {
 // parts lists the machine's routines. float32 has those of paths and windows.
 func (g *generator) parts() []part {
 	loops := part{"", []func(){g.vectorLoops, g.transposes, g.outers, g.walkLoops, g.wordLoops}}
-	tiles, lanes := part{"_tiles", []func(){g.tiles, g.crowns}}, part{"_lanes", []func(){g.laneShapes, g.suffixLoops}}
+	tiles, lanes := part{"_tiles", []func(){g.tiles, g.crowns, g.panels}}, part{"_lanes", []func(){g.laneShapes, g.suffixLoops}}
 	if g.size == float32Size {
 		loops.routines = append(loops.routines, g.matrixLoops)
 		return []part{loops, tiles, lanes}

@@ -15,6 +15,7 @@ type neon struct {
 const (
 	neonScratch    vec = 31
 	neonScratchReg     = "R17"
+	neonLocated        = "R19" // what locate returns
 )
 
 func newNEON(t *text, size int) machine {
@@ -80,9 +81,16 @@ func (n *neon) jumpIfLess(r reg, k int, label string) {
 	n.op("BLT", label)
 }
 
-func (n *neon) countDown(r reg, label string) {
-	n.op("SUBS", "$1", string(r))
+func (n *neon) countDown(r reg, label string) { n.countDownBy(r, 1, label) }
+
+func (n *neon) countDownBy(r reg, k int, label string) {
+	n.op("SUBS", imm(k), string(r))
 	n.op("BNE", label)
+}
+
+func (n *neon) locate(base, offset reg) mem {
+	n.op("ADD", string(offset), string(base), neonLocated)
+	return at(neonLocated, 0)
 }
 
 func (n *neon) load(dst vec, src operand) {
@@ -107,6 +115,7 @@ func (n *neon) broadcastArg(dst vec, arg string) {
 
 func (n *neon) store(dst mem, src vec)         { n.op("FMOVQ", scalar(src), n.addr(dst)) }
 func (n *neon) storeUncached(dst mem, src vec) { n.store(dst, src) }
+func (n *neon) prefetch(src mem)               { n.op("PRFM", n.addr(src), "PLDL1KEEP") }
 func (*neon) fence()                           {}
 func (n *neon) zero(dst vec)                   { n.op("VEOR", as(dst, "B16"), as(dst, "B16"), as(dst, "B16")) }
 func (n *neon) and(dst, x, y vec)              { n.op("VAND", as(y, "B16"), as(x, "B16"), as(dst, "B16")) }

@@ -19,7 +19,7 @@ var (
 // suffixLetters is, for each dimension that has the loops of suffix.go, how many of
 // a word's last letters they unroll. Other dimensions fill their vectors well
 // enough on flat tensors.
-var suffixLetters = []int{2: 4, 3: 3, 4: 2, 5: 2, 6: 2}
+var suffixLetters = []int{2: 4, 3: 3, 5: 2, 6: 2}
 
 // maxFlatVectors, per lane of a vector, keeps flat code short on narrow machines.
 const maxFlatVectors = 8

@@ -24,17 +24,10 @@ func (g *generator) suffixLoops() {
 	})
 }
 
-// hasSuffixCode reports whether the machine has the loops for a listed dimension. AVX-512
-// has straight-line code for flat tensors of dimension 4 to a higher order. The rest is
+// hasSuffixCode reports whether the machine has the loops for a listed dimension. The rest is
 // left out to keep the output small.
 func (g *generator) hasSuffixCode(dim int) bool {
-	switch g.name {
-	case "avx512":
-		return dim != 4
-	case "avx2":
-		return dim < 4 || g.size == float64Size
-	}
-	return false
+	return g.name == "avx512" || g.name == "avx2" && (dim < 4 || g.size == float64Size)
 }
 
 // records runs body for each record of a table, which starts with a 1.

@@ -17,19 +17,19 @@ func (g *generator) maxTileRows() int {
 func (g *generator) tiles() {
 	const scanParams = "op *scanOp, x *F, y *F, out *F, keep *F, from *F, to *F, steps int"
 	for _, permuted := range []bool{false, true} {
-		kind, others := "Broadcast", 5 // registers that hold no sum
-		if permuted {
-			kind, others = "Permuted", 8
+		const others = 5 // registers that hold no sum
+		kind, rows := "Broadcast", (g.vectors-others)/2
+		if permuted { // which only the shortest levels are
+			kind, rows = "Permuted", 1
 		}
-		g.setTiles("scan"+kind, "scanFunc[F]", (g.vectors-others)/2, func(t tile) string {
+		g.setTiles("scan"+kind, "scanFunc[F]", rows, g.bytes() == cacheLine, func(t tile) string {
 			doc := fmt.Sprintf("sums x⊗y over the steps, for tiles of %d×%d vectors and a %s x; see scanOp.", t.rows, t.columns, strings.ToLower(kind))
 			return g.routine(t.name("Scan"+kind), scanParams, doc, func() { t.newScan(permuted).write() })
 		})
 	}
-	const productParams = "op *productOp, x *F, y *F, first *F, second *F, dst *F, steps int, repeated uintptr"
-	g.set("runningRows", "%d", min(g.runningRows(), g.maxTileRows()))
-	g.setTiles("product", "productFunc[F]", (g.vectors-productFactors)/2, func(t tile) string {
-		doc := fmt.Sprintf("sets dst to first + second + Σ x⊗y at each step, for tiles of %d×%d vectors; see productOp.", t.rows, t.columns)
+	const productParams = "op *productOp, x *F, y *F, first *F, second *F, dst *F, repeated uintptr"
+	g.setTiles("product", "productFunc[F]", (g.vectors-productFactors)/2, g.bytes() >= 32 && g.size == float64Size, func(t tile) string {
+		doc := fmt.Sprintf("sets dst to first + second + Σ x⊗y, for tiles of %d×%d vectors; see productOp.", t.rows, t.columns)
 		return g.routine(t.name("Product"), productParams, doc, func() { t.newProduct().write() })
 	})
 }
@@ -37,16 +37,13 @@ func (g *generator) tiles() {
 // productFactors is the fewest registers that a product needs beside its sums.
 const productFactors = 3
 
-// runningRows is the most rows for which a product's second addend fits the registers too.
-func (g *generator) runningRows() int { return (g.vectors - productFactors) / 4 }
-
-// setTiles adds a field that lists routines by rows and then by columns. Where
-// vectors are short a single column is rare, and is computed twice by the routine for a pair.
-func (g *generator) setTiles(name, typ string, rows int, routine func(tile) string) {
+// setTiles adds a field that lists routines by rows and then by columns. Without singles, a
+// single column is computed twice by the routine for a pair.
+func (g *generator) setTiles(name, typ string, rows int, singles bool, routine func(tile) string) {
 	g.setList(name, "[2]"+typ, min(rows, g.maxTileRows()), func(rows int) string {
 		pair := routine(tile{generator: g, rows: rows, columns: 2})
 		single := pair
-		if g.bytes() == cacheLine {
+		if singles {
 			single = routine(tile{generator: g, rows: rows, columns: 1})
 		}
 		return fmt.Sprintf("{%s, %s}", single, pair)
@@ -225,23 +222,17 @@ func (s *tileScan) stepWithStores() {
 	})
 }
 
-// A tileProduct is one routine of a productOp. The registers after its sums
-// hold a running second addend, if there is room, and those after them the factors.
+// A tileProduct is one routine of a productOp. The registers after its sums hold the factors.
 type tileProduct struct {
 	tile
-	op, record, term, n, xRow, steps reg
-	x, y, first, addend, dst         reg
-	factors                          vec
-	canRun                           bool
+	op, term, n, xRow, word, row, x, y reg
+	factors                            vec
 }
 
 func (t tile) newProduct() *tileProduct {
-	p := &tileProduct{tile: t, op: t.arg("op"), factors: t.len(), canRun: t.rows <= t.runningRows()}
-	if p.canRun {
-		p.factors += t.len()
-	}
-	p.term = t.word(p.field("table"))
-	for _, r := range []*reg{&p.second, &p.p, &p.record, &p.n, &p.xRow, &p.steps, &p.x, &p.y, &p.first, &p.addend, &p.dst} {
+	p := &tileProduct{tile: t, op: t.arg("op"), x: t.arg("x"), y: t.arg("y"), factors: t.len()}
+	p.term, p.row = t.word(p.field("table")), t.word(p.field("row"))
+	for _, r := range []*reg{&p.second, &p.p, &p.n, &p.xRow, &p.word} {
 		*r = t.reg()
 	}
 	return p
@@ -253,106 +244,65 @@ func (p *tileProduct) field(name string) mem { return field(p.op, "productOp_"+n
 func (p *tileProduct) entry(dst reg, i int) { p.loadUint32(dst, at(p.term, 4*i)) }
 
 func (p *tileProduct) write() {
-	tile, load, step := p.label("tile"), p.label("load"), p.label("step")
-	p.mark(tile)
-	p.entry(p.n, 0)
-	p.atLeast(p.n, 1, func() {
-		p.begin()
-		p.mark(load)
-		addend := p.factors - p.len() // the sums themselves, if it cannot run
-		p.copyReg(p.p, p.addend)
-		p.each(p.field("row"), func(sum vec, m mem) { p.load(addend+sum, m) })
-		p.mark(step)
-		p.step(addend)
-		p.jumpIfLess(p.steps, 2, tile)
-		p.advance()
-		if p.canRun {
-			p.loadWord(p.n, p.field("stored"))
-			p.jumpIfLess(p.n, 1, step)
-		}
-		p.addWord(p.addend, p.field("next"))
-		p.jump(load)
+	p.records(p.term, p.n, func() {
+		p.entry(p.word, 0)
+		p.entry(p.second, 1)
+		p.addImm(p.term, 2*4)
+		p.eachIn("second", func(sum vec, m mem) { p.load(sum, m) })
+		p.eachIn("first", func(sum vec, m mem) { p.add(sum, sum, m) })
+		p.eachTerm("broadcast", func() { p.plainTerm(func(x mem) operand { return splat(x) }) })
+		p.eachTerm("inLanes", func() { p.plainTerm(func(x mem) operand { return x }) })
+		p.eachTerm("permuted", p.permutedTerm)
+		p.eachIn("dst", func(sum vec, m mem) { p.store(m, sum) })
 	})
 }
 
-// begin reads the head of a tile's record.
-func (p *tileProduct) begin() {
-	pointer := func(dst reg, arg string, entry int) {
-		p.loadArg(dst, p.frame(arg))
-		p.entry(p.n, entry)
-		p.addReg(dst, p.n)
+// eachIn visits the tile in the level that an argument points to.
+func (p *tileProduct) eachIn(arg string, visit func(sum vec, m mem)) {
+	p.loadArg(p.p, p.frame(arg))
+	p.addReg(p.p, p.word)
+	for row := range p.rows {
+		if row > 0 {
+			p.addReg(p.p, p.row)
+		}
+		for c := range p.columns {
+			visit(p.sum(row, c), column(p.p, p.second, c))
+		}
 	}
-	pointer(p.dst, "dst", 1)
-	pointer(p.addend, "second", 1)
-	pointer(p.first, "first", 2)
-	p.entry(p.second, 3)
-	p.addImm(p.term, 4*4)
-	p.copyReg(p.record, p.term)
-	p.loadArg(p.x, p.frame("x"))
-	p.loadArg(p.y, p.frame("y"))
-	p.loadArg(p.steps, p.frame("steps"))
-}
-
-func (p *tileProduct) step(addend vec) {
-	p.copyReg(p.term, p.record)
-	if p.canRun {
-		p.comment("a running second addend takes its term")
-		p.loadWord(p.n, p.field("running"))
-		p.atLeast(p.n, 1, func() { p.broadcastTerm(addend, true) })
-	}
-	p.copyReg(p.p, p.first)
-	p.each(p.field("firstRow"), func(sum vec, m mem) { p.add(sum, addend+sum, m) })
-	p.eachTerm("broadcast", func() { p.broadcastTerm(0, false) })
-	p.eachTerm("permuted", p.permutedTerm)
-	p.copyReg(p.p, p.dst)
-	p.each(p.field("row"), func(sum vec, m mem) { p.store(m, sum) })
-}
-
-func (p *tileProduct) advance() {
-	p.addImm(p.steps, -1)
-	for _, r := range []reg{p.x, p.y} {
-		p.addWord(r, p.field("next"))
-	}
-	p.addWord(p.first, p.field("firstNext"))
-	p.addWord(p.dst, p.field("dstNext"))
 }
 
 func (p *tileProduct) eachTerm(kind string, term func()) {
+	p.comment("%s terms", kind)
 	p.loadWord(p.n, p.field(kind))
 	p.times(p.n, term)
 }
 
-// eachRow visits the rows of the x of the current term. Those of an increment are adjacent.
-func (p *tileProduct) eachRow(adjacent bool, visit func(row int, x mem)) {
+// eachRow visits the rows of the x of the current term.
+func (p *tileProduct) eachRow(visit func(row int, x mem)) {
 	p.entry(p.p, 0)
-	p.addReg(p.p, p.x)
-	if p.rows > 1 && !adjacent {
+	if p.rows > 1 {
 		p.entry(p.xRow, 1)
 	}
 	for row := range p.rows {
-		if adjacent {
-			visit(row, at(p.p, row*p.size))
-			continue
-		}
 		if row > 0 {
 			p.addReg(p.p, p.xRow)
 		}
-		visit(row, at(p.p, 0))
+		visit(row, indexed(p.x, p.p))
 	}
 }
 
-// broadcastTerm adds to the tile of registers that starts at sums.
-func (p *tileProduct) broadcastTerm(sums vec, ofIncrement bool) {
+// plainTerm has one x for both columns.
+func (p *tileProduct) plainTerm(operandAt func(x mem) operand) {
 	x, y := p.factors, p.factors+1
 	p.entry(p.p, 2)
 	p.addReg(p.p, p.y)
 	for c := range p.columns {
 		p.load(y+vec(c), column(p.p, p.second, c))
 	}
-	p.eachRow(ofIncrement, func(row int, m mem) {
-		p.load(x, splat(m))
+	p.eachRow(func(row int, m mem) {
+		p.load(x, operandAt(m))
 		for c := range p.columns {
-			p.fma(sums+p.sum(row, c), x, y+vec(c))
+			p.fma(p.sum(row, c), x, y+vec(c))
 		}
 	})
 	p.addImm(p.term, 3*4)
@@ -360,7 +310,6 @@ func (p *tileProduct) broadcastTerm(sums vec, ofIncrement bool) {
 
 // permutedTerm loads x once for both columns if the registers allow it.
 func (p *tileProduct) permutedTerm() {
-	p.comment("a permuted term")
 	together := p.columns
 	if int(p.factors)+2+2*together > p.vectors {
 		together = 1
@@ -379,7 +328,7 @@ func (p *tileProduct) permutedTerm() {
 		for c := range together {
 			p.load(index+vec(c), at(p.p, (first+c)*cacheLine))
 		}
-		p.eachRow(false, func(row int, m mem) {
+		p.eachRow(func(row int, m mem) {
 			var from operand = m
 			if together > 1 {
 				p.load(x, m)

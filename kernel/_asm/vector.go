@@ -4,7 +4,7 @@ package main
 func (g *generator) vectorLoops() {
 	g.set("addScaled", "%s", g.routine("AddScaled", "dst []F, x []F, y []F, a F", "sets dst to x + a·y.", g.addScaled))
 	g.set("place", "%s", g.routine("Place", "dst *F, src *F, p *placement, steps int, dstNext int, srcNext int",
-		"writes one vector of dst for each step: a permutation of src, with the clock in the lanes that p masks out.", g.place))
+		"writes one vector of dst for each step: a permutation of src.", g.place))
 	g.set("copyUncached", "%s", g.routine("CopyUncached", "dst *F, src *F, vectors int", "copies to an aligned dst, past the caches.", g.copyUncached))
 	g.set("fence", "%s", g.routine("Fence", "", "orders stores past the caches before later ones.", g.fence))
 	g.set("tick", "%s", g.routine("Tick", "z *F, differences *F, steps int, channels int, tick F",
@@ -46,16 +46,12 @@ func (g *generator) tick() {
 }
 
 func (g *generator) place() {
-	const index, mask, clock, v vec = 0, 1, 2, 3
+	const index, v vec = 0, 1
 	dst, src, p := g.arg("dst"), g.arg("src"), g.arg("p")
 	dstNext, srcNext := g.inBytes(g.arg("dstNext")), g.inBytes(g.arg("srcNext"))
 	g.load(index, field(p, "placement_index"))
-	g.load(mask, field(p, "placement_mask"))
-	g.load(clock, field(p, "placement_clock"))
 	g.repeat(g.arg("steps"), func() {
 		g.permute(v, index, at(src, 0))
-		g.and(v, v, mask)
-		g.or(v, v, clock)
 		g.store(at(dst, 0), v)
 		g.addReg(dst, dstNext)
 		g.addReg(src, srcNext)

@@ -68,6 +68,13 @@ func (x *x86) countDown(r reg, label string) {
 	x.op("JNZ", label)
 }
 
+func (x *x86) countDownBy(r reg, n int, label string) {
+	x.op("SUBQ", imm(n), string(r))
+	x.op("JNZ", label)
+}
+
+func (*x86) locate(base, offset reg) mem { return indexed(base, offset) }
+
 func (x *x86) ret() {
 	x.op("VZEROUPPER")
 	x.op("RET")
@@ -86,6 +93,7 @@ func (x *x86) load(dst vec, src operand) {
 
 func (x *x86) store(dst mem, src vec)         { x.op(x.packed("VMOVU"), x.v(src), x.addr(dst)) }
 func (x *x86) storeUncached(dst mem, src vec) { x.op(x.packed("VMOVNT"), x.v(src), x.addr(dst)) }
+func (x *x86) prefetch(src mem)               { x.op("PREFETCHT0", x.addr(src)) }
 func (x *x86) fence()                         { x.op("SFENCE") }
 func (x *x86) zero(dst vec)                   { x.op(x.packed("VXOR"), x.v(dst), x.v(dst), x.v(dst)) }
 func (x *x86) broadcastArg(dst vec, arg string) {
