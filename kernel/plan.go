@@ -47,10 +47,12 @@ func NewLanePlan(b Backend, dim, order int) *Plan {
 
 // The shortest top levels for which the general loops beat the portable form on
 // a flat tensor. They are no shorter than any vector, so a load that starts in a
-// lower level cannot leave the tensor.
+// lower level cannot leave the tensor. The last two decide how a plan
+// rounds, which saved models depend on.
 const (
-	minTiledLen = 16
-	minStepLen  = 400
+	minTiledLen   = 16
+	minProductLen = 64
+	minStepLen    = 400
 )
 
 // NewPlanOf is [NewPlan] or, in lanes, [NewLanePlan] at either precision.
@@ -70,7 +72,7 @@ func NewPlanOf[F Float](b Backend, dim, order int, inLanes bool) *PlanOf[F] {
 	p.findStraightLine()
 	p.allFlat = p.low == order && lanes == 1
 	always := lanes > 1 || p.low > 0
-	if lanes > 1 || p.low < order && order > 1 && p.levelLen(order) >= minTiledLen {
+	if lanes > 1 || p.low < order && order > 1 && (always || p.levelLen(order) >= minProductLen) {
 		p.tiles = newTiledProduct(p)
 	}
 	if lanes > 1 && p.low < order {

@@ -40,11 +40,11 @@ func NewBank(c Config, streams int) (*Bank, error) {
 	b := &Bank{streams: streams, channels: c.channels()}
 	_, b.lanes = windowMethod[float64](&c)
 	groups, block := (streams+b.lanes-1)/b.lanes, blockSize(c.Window, 1, bankBlock)
-	inPanels := b.lanes == 1 && c.vocabulary == nil && kernel.StreamsSuit(c.Kernel, c.dim, c.Shape.Order()) && c.checkStreams(streams, block, true) == nil
+	inPanels := b.lanes == 1 && c.panelsSuit(streams, block)
 	if c.Window < shortWindow || b.lanes == 1 && !inPanels && c.size > largeTensor {
 		block = blockSize(c.Window, 1, bankBlock/2)
 	}
-	if err := c.checkStreams(groups*b.lanes, block, false); err != nil {
+	if err := c.checkStreams(groups*b.lanes, block, block); err != nil {
 		return nil, fmt.Errorf("%d streams: %w", streams, err)
 	}
 	if b.output, err = newOutput(&c); err != nil {

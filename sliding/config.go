@@ -37,6 +37,9 @@ type Config struct {
 	// Threads is the most goroutines that a [Series] uses; 0 means 1. Results
 	// do not depend on it. The streaming forms ignore it.
 	Threads int
+	// Stepwise makes an [Updater] of a Shape round as it has in every release, on the same back end,
+	// for those who keep results that depend on it. From dimension 4 it may take twice as long.
+	Stepwise bool
 
 	layout // set by resolve
 }

@@ -112,13 +112,15 @@ func newWorkspace(c *Config, inLanes, inPanels bool, block int) *workspace {
 	return w
 }
 
-// checkStreams is checkState for so many streams.
-func (c *Config) checkStreams(streams, block int, inPanels bool) error {
-	tensors := block + c.Window/block + 1
-	if inPanels { // up to twice the records, each up to twice a tensor
-		tensors += 3 * block
-	}
-	return c.checkState(int64(tensors)*int64(streams), int64(c.Window+2)*int64(streams))
+// checkStreams is checkState for so many streams that keep so many tensors beside their rings.
+func (c *Config) checkStreams(streams, block, tensors int) error {
+	return c.checkState(int64(tensors+c.Window/block+1)*int64(streams), int64(c.Window+2)*int64(streams))
+}
+
+// panelsSuit reports whether flat streams are quicker in panels, and have room for them.
+func (c *Config) panelsSuit(streams, block int) bool {
+	const room = 4 // up to two records a step, each of up to two tensors
+	return c.vocabulary == nil && kernel.StreamsSuit(c.Kernel, c.dim, c.Shape.Order()) && c.checkStreams(streams, block, room*block) == nil
 }
 
 func newStream(c *Config, w *workspace) stream {

@@ -1,7 +1,5 @@
 package sliding
 
-import "github.com/sigcast/sigcast/kernel"
-
 // An Updater follows the last window of one stream of points. The window's
 // signature depends only on the points inside it, however long the stream.
 // One goroutine uses it at a time, and its methods do not allocate.
@@ -21,10 +19,10 @@ func NewUpdater(c Config) (*Updater, error) {
 		return nil, err
 	}
 	block := blockSize(c.Window, 1, updaterBlock)
-	if err := c.checkStreams(1, block, false); err != nil {
+	if err := c.checkStreams(1, block, block); err != nil {
 		return nil, err
 	}
-	inPanels := c.vocabulary == nil && kernel.StreamsSuit(c.Kernel, c.dim, c.Shape.Order()) && c.checkStreams(1, block, true) == nil
+	inPanels := !c.Stepwise && c.panelsSuit(1, block)
 	u := &Updater{s: newStream(&c, newWorkspace(&c, false, inPanels, block))}
 	if u.output, err = newOutput(&c); err != nil {
 		return nil, err

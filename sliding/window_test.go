@@ -158,3 +158,30 @@ func TestEveryWindowLength(t *testing.T) {
 		}
 	}
 }
+
+// The sums are the first release's. Portable Go fuses multiply-adds on some CPUs, so it has none.
+func TestStepwiseRoundsAsReleased(t *testing.T) {
+	if !slices.Contains(kernel.Backends(), kernel.AVX2) {
+		t.Skip("the sums are for AVX2")
+	}
+	for shape, want := range map[[2]int]uint64{
+		{2, 8}: 0x932c4dfd9c9f939a, {3, 6}: 0x697bc431883a58d3, {4, 4}: 0xb70c6b271bbcefa6,
+		{5, 3}: 0x5d1ed8d657e2d923, {8, 4}: 0xb521aa5342ed0596,
+	} {
+		c := config(t, kernel.AVX2, shape[0], shape[1], 100)
+		c.Time, c.Stepwise = true, true
+		var points []float64
+		for i := range 150 {
+			for j := range channels(c) {
+				points = append(points, float64((i*i+7*i*j+j)%101)/103)
+			}
+		}
+		sum := uint64(0)
+		for _, v := range streamed(must(sliding.NewUpdater(c)), c, points) {
+			sum = 31*sum + math.Float64bits(v)
+		}
+		if sum != want {
+			t.Errorf("%v: the bits sum to %#x, want %#x", c.Shape, sum, want)
+		}
+	}
+}

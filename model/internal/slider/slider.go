@@ -31,7 +31,7 @@ func New(b kernel.Backend, order, window int, columns ...int) (*Slider, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSlider(sliding.Config{Shape: shape, Window: window, Time: true, Kernel: b}, columns)
+	return newSlider(sliding.Config{Shape: shape, Window: window, Time: true, Kernel: b, Stepwise: true}, columns)
 }
 
 // NewWords is New for a Signature of only some words. Their letters are 0 for time, and 1 for the column.
