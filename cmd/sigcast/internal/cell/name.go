@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -9,6 +10,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 )
+
+// ErrNoColumn is in the error for a name that a header lacks.
+var ErrNoColumn = errors.New("no column")
 
 func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
 
@@ -100,9 +104,9 @@ func Find(header []string, name string) (int, error) {
 		list += fmt.Sprintf(" and %d more", len(header)-shown)
 	}
 	if near := Nearest(header, name); near != "" {
-		return 0, fmt.Errorf("no column %q: did you mean %.200q? The columns are %s", name, near, list)
+		return 0, fmt.Errorf("%w %q: did you mean %.200q? The columns are %s", ErrNoColumn, name, near, list)
 	}
-	return 0, fmt.Errorf("no column %q among %s", name, list)
+	return 0, fmt.Errorf("%w %q among %s", ErrNoColumn, name, list)
 }
 
 // Nearest returns the name in header that is a few slips from name or holds it, or "".

@@ -1,12 +1,14 @@
 package command
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/cell"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/input"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/tidy"
 )
@@ -64,6 +66,14 @@ func (x *extraFlags) inputs(cmd *cobra.Command, files []string) (all []string, e
 		return nil, fmt.Errorf("--future: %w", err)
 	}
 	return slices.Concat(files, x.Join.Paths, x.Future.Paths), nil
+}
+
+// advise adds a remedy to the error for a missing column, if the saved fleet had files joined and this run has none.
+func (x *extraFlags) advise(err error) error {
+	if errors.Is(err, cell.ErrNoColumn) && x.FittedOn() != "" && len(x.Join.Paths) == 0 {
+		return fmt.Errorf("%w. If the model had it from --join, give that again", err)
+	}
+	return err
 }
 
 // open plans the reading of req, whose series the given column names, and reads the

@@ -91,7 +91,7 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string) error {
 	defer plan.Close()
 	leaveGaps(plan, model.Kind(f.model.kind))
 	if f.fleet.column != "" {
-		return f.runFleet(cmd, plan)
+		return f.data.extras.advise(f.runFleet(cmd, plan))
 	}
 	in, err := readAlone(cmd, plan, f.use)
 	if err != nil {

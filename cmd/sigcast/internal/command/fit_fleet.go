@@ -19,6 +19,7 @@ type fleetFit struct {
 	models *fleet.Writer
 	shared fleet.Settings
 	list   *seriesList // nil without --json
+	groups int         // of the fleet model, that were fitted
 	renewal
 }
 
@@ -97,7 +98,11 @@ func (r *fleetFit) noteSize(kind model.Kind, size int) {
 
 // report says what the file holds.
 func (r *fleetFit) report() error {
-	fmt.Fprintf(r.cmd.ErrOrStderr(), "wrote %s: %s models of %d series%s\n", r.out, r.shared.Kind, r.done+r.copied, r.changes())
+	var groups string
+	if r.groups > 1 && r.copied == 0 {
+		groups = fmt.Sprintf(" in %d groups", r.groups)
+	}
+	fmt.Fprintf(r.cmd.ErrOrStderr(), "wrote %s: %s models of %d series%s%s\n", r.out, r.shared.Kind, r.done+r.copied, groups, r.changes())
 	if r.list == nil {
 		return nil
 	}

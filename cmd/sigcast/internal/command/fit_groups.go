@@ -2,11 +2,14 @@ package command
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/ordered"
+	"github.com/sigcast/sigcast/cmd/sigcast/internal/span"
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/tidy"
 	"github.com/sigcast/sigcast/model"
 )
@@ -82,27 +85,63 @@ func (r *fleetFit) findGroups(plan *tidy.Plan, g *grouping, targets *spool) erro
 	})
 }
 
-// fitCohort fits a group and its members, the longest first, since the shortest borrow from those.
+// fitCohort fits the parties of a cohort. One whose group cannot be fitted, being too short, joins the next.
 func (r *fleetFit) fitCohort(g *grouping, c *cohort, targets *spool) error {
+	parties, saved := c.parties(), c.like
+	for i := range parties {
+		p := parties[i]
+		group, err := r.fitParty(g, c, p, targets)
+		refusal, refused := errors.AsType[noGroup](err)
+		switch {
+		case refused && i+1 < len(parties):
+			parties[i+1].members = append(parties[i+1].members, p.members...)
+		case refused:
+			for _, m := range p.members {
+				r.fail(m.name, refusal.error)
+			}
+		case err != nil:
+			return err
+		case i+1 < len(parties):
+			r.noteAhead(c, p, parties[i+1])
+			c.like = saved
+			if saved == nil && !hasLender(parties[i+1].members, parties[i+1].rows) {
+				c.like = group
+			}
+		}
+	}
+	return nil
+}
+
+// noteAhead names the series of a party that ends long after the one before.
+func (r *fleetFit) noteAhead(c *cohort, before, p party) {
+	if ahead := time.Duration(p.rows-before.rows) * c.step; ahead > span.Day {
+		fmt.Fprintf(r.cmd.ErrOrStderr(), "note: series %s: its actuals go on for %s after those of the others with its weather, so it is in a group of its own; is its clock right?\n",
+			listNames([]string{p.members[0].name}, len(p.members)), span.Format(ahead))
+	}
+}
+
+// noGroup is the error of a group that cannot be fitted, which fails only its own members.
+type noGroup struct{ error }
+
+// fitParty fits a group and its members, the longest first, since the shortest borrow from those.
+func (r *fleetFit) fitParty(g *grouping, c *cohort, p party, targets *spool) (*model.Group, error) {
 	ctx := r.cmd.Context()
-	slices.SortFunc(c.members, func(a, b spooled) int { return cmp.Or(cmp.Compare(b.count, a.count), cmp.Compare(a.name, b.name)) })
-	series := make([]*model.Series, min(len(c.members), max(minBatch, batchPerThread*r.threads)))
+	slices.SortFunc(p.members, func(a, b spooled) int { return cmp.Or(cmp.Compare(b.count, a.count), cmp.Compare(a.name, b.name)) })
+	series := make([]*model.Series, min(len(p.members), max(minBatch, batchPerThread*r.threads)))
 	for i := range series {
 		series[i] = &model.Series{Step: c.step}
 	}
 	// Fitting the group starts on one core, and writing is on one, so each goes on beside other work.
-	batches := slices.Collect(slices.Chunk(c.members, len(series)))
+	batches := slices.Collect(slices.Chunk(p.members, len(series)))
 	read := r.aside(func() error { return r.readTargets(series, batches[0], targets) })
-	group, err := g.newGroup(ctx, c, c.known())
-	if err := read(); err != nil {
-		return err
+	group, err := g.newGroup(ctx, c, p.rows)
+	if err := cmp.Or(read(), ctx.Err()); err != nil {
+		return nil, err
 	}
 	if err != nil {
-		for _, m := range c.members {
-			r.fail(m.name, err)
-		}
-		return ctx.Err()
+		return nil, noGroup{err}
 	}
+	r.groups++
 	written := func() error { return nil }
 	for i, batch := range batches {
 		var models []*model.Model
@@ -113,11 +152,11 @@ func (r *fleetFit) fitCohort(g *grouping, c *cohort, targets *spool) error {
 			models, err = group.Fit(ctx, series[:len(batch)])
 		}
 		if err := cmp.Or(written(), err); err != nil {
-			return err
+			return nil, err
 		}
 		written = r.aside(func() error { return r.addMembers(batch, models) })
 	}
-	return written()
+	return group, written()
 }
 
 // aside starts some work, beside the caller's if there are threads for that. The caller must wait for it, once.

@@ -212,3 +212,24 @@ func TestAFleetHasQuantilesAndTakesRevisions(t *testing.T) {
 		}
 	}
 }
+
+func TestWeatherThatMayBeAmissIsNamed(t *testing.T) {
+	joined, repeated, one := tempPath(t, "joined"), tempPath(t, "repeated"), tempPath(t, "one")
+	loads, weather := byRegion(t, 0, 50, townMeters[2:]...)
+	succeed(t, loads, "fit -"+groupFlags+" --horizon 1d --join-on region --join", weather, "--out", joined)
+	succeed(t, townRows(t, 0, 50, townMeters[2:]...), "fit -"+groupFlags+" --horizon 1d --out", repeated)
+	succeed(t, townRows(t, 0, 50, townMeters[1:3]...), "fit -"+groupFlags+" --horizon 1d --out", one)
+
+	_, byRegions := byRegion(t, 50, 51)
+	forAll := tempFile(t, "future.csv", strings.Replace(townRows(t, 50, 51, townMeters[2]), "meter,", "source,", 1))
+	for _, c := range []struct {
+		models, future string
+		noted          bool
+	}{{joined, forAll, true}, {repeated, forAll, true}, {one, forAll, false}, {joined, byRegions, false}} {
+		if notes := succeed(t, "", "predict", c.models, "--future", c.future).stderr; strings.Contains(notes, "several weathers") != c.noted {
+			t.Errorf("%s with %s: %s", c.models, c.future, notes)
+		}
+	}
+	sigcast(t, "", "predict", repeated, "--join-on", "region", "--future", byRegions).wantError(t, 1, "fitted without --join-on")
+	sigcast(t, loads, "fit - --update --out", joined).wantError(t, 1, `no column "temperature"`, "from --join, give that again")
+}

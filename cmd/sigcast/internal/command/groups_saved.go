@@ -12,6 +12,7 @@ import (
 
 	"github.com/sigcast/sigcast/cmd/sigcast/internal/span"
 	"github.com/sigcast/sigcast/model"
+	"github.com/sigcast/sigcast/model/fleet"
 )
 
 // A cohort of up to this length gains more from another weather's typical member than it loses by that one's past.
@@ -30,6 +31,19 @@ func savedCohort(g *model.Group) *cohort {
 	}
 	c.setDays(s)
 	return c
+}
+
+// hasSeveralWeathers reports whether some groups of a fleet are of different regions, or differ in a covariate's value.
+func hasSeveralWeathers(models *fleet.File) bool {
+	groups, _ := models.Groups() // A damaged one is reported with its members.
+	if len(groups) < 2 {
+		return false
+	}
+	first := savedCohort(groups[0])
+	return slices.ContainsFunc(groups[1:], func(g *model.Group) bool {
+		other := savedCohort(g)
+		return other.region != first.region || other.cohortKey == first.cohortKey && first.compare(other) == conflict
+	})
 }
 
 // goOnFrom gives each cohort the rows of the saved group that it belongs with, if there is one.

@@ -137,7 +137,7 @@ func (r *prediction) allWithState() error {
 // all writes the forecasts of every series.
 func (r *prediction) all() error {
 	if r.models.fleet != nil {
-		return r.allOfFleet()
+		return r.data.extras.advise(r.allOfFleet())
 	}
 	var read seriesReader
 	if len(r.files) > 0 {
@@ -156,6 +156,10 @@ func (r *prediction) allOfFleet() error {
 	absent, err := r.expected()
 	if err != nil {
 		return err
+	}
+	if r.plan.SharesForecasts() && hasSeveralWeathers(r.models.fleet) {
+		fmt.Fprintln(r.cmd.ErrOrStderr(), "note: the fleet was fitted on several weathers, but --future gives all its series the same forecast; "+
+			"to give each its own, add a column that tells them apart, and name it with --join-on")
 	}
 	if len(r.files) > 0 {
 		err = run.each(r.plan.Options, r.plan.Request, func(job *seriesJob) error {

@@ -64,7 +64,7 @@ func (r *prediction) read(to destination, s *subject) error {
 		return err
 	}
 	reach := time.Duration(s.info.Horizon+s.info.Delay) * s.info.Step
-	use := tidy.Use{Origin: s.origin, Until: s.origin.Add(reach), Region: cmp.Or(s.info.Meta[regionKey], s.name)}
+	use := tidy.Use{Origin: s.origin, Until: s.origin.Add(reach), Region: s.info.Meta[regionKey], Name: s.name}
 	if s.table, err = r.plan.Complete(in, use, to.notes); err != nil {
 		return err
 	}

@@ -131,3 +131,8 @@ func addHolidays(s *input.Series, issues []model.Issue) {
 		}
 	}
 }
+
+// SharesForecasts reports whether some file of forecasts gives the same rows to every series.
+func (p *Plan) SharesForecasts() bool {
+	return slices.ContainsFunc(p.future, func(src *source) bool { return src.on == "" })
+}

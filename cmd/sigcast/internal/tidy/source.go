@@ -153,8 +153,12 @@ func (src *source) regionOf(t *Table) (*region, error) {
 	if r == nil {
 		const shown = 10
 		names := slices.Sorted(maps.Keys(src.regions))
-		return nil, fmt.Errorf("%s has no rows whose %q is %.80q; it has %d others, such as %.80q",
+		err := fmt.Errorf("%s has no rows whose %q is %.80q; it has %d others, such as %.80q",
 			src, src.on, name, len(names), names[:min(len(names), shown)])
+		if t.byName {
+			err = fmt.Errorf("%w. A model that was fitted without --join-on knows only its name: if the column holds something else, give a FILE that has it too", err)
+		}
+		return nil, err
 	}
 	return r, r.err
 }

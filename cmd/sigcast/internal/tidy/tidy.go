@@ -151,7 +151,8 @@ type Use struct {
 	Every  int
 
 	// Region stands in for the series' value in the column that it is matched by, if its rows have none.
-	Region string
+	// Failing that, its Name does.
+	Region, Name string
 }
 
 // A Table is a series with all of its columns.
@@ -161,11 +162,13 @@ type Table struct {
 	Issues []model.Issue // forecasts of the covariates, oldest first; shared with other series
 
 	JoinedTo time.Time // when the first of the joined files to end does; zero without any
+	byName   bool      // its Region is only its name
 }
 
 // Complete adds the extra files' columns to a series that was read as the plan says.
 func (p *Plan) Complete(s *input.Series, use Use, notes io.Writer) (*Table, error) {
-	t := &Table{Series: s, Region: use.Region}
+	t := &Table{Series: s, Region: cmp.Or(use.Region, use.Name)}
+	t.byName = use.Region == "" && use.Name != "" && (len(s.Tags) == 0 || s.Tags[0] == "")
 	if p.own == nil {
 		return t, nil
 	}
