@@ -24,9 +24,9 @@ const (
 	inLastBySlot
 	inChangeBySlot
 	inChangeBeforeBySlot
-	inLastSin // of twice the time of day
-	inLastCos
-	inChangeSin
+	inStretch    // the last residual times the rise forecast: a load that runs high also swings more
+	inChangeSize // whichever its sign
+	inChangeSin  // of the time of day
 	inChangeCos
 	inLargeLast
 	inLargeChange
@@ -102,7 +102,8 @@ func (t *trace) inputs(dst []float32, q *question) (square, guess float32) {
 		before, own, all, soon := second-t.lags.back(q.ago+2).residual, &t.carries[q.slot], t.overallCarry(), 1/float32(q.lead*q.lead)
 		in[inChangeBefore], in[inChangeBeforeBySlot] = before, before*soon*own.changeBefore.Beyond(&all.changeBefore)
 		in[inLastBySlot], in[inChangeBySlot] = last*soon*own.last.Beyond(&all.last), change*soon*own.change.Beyond(&all.change)
-		in[inLastSin], in[inLastCos] = last*2*q.sin*q.cos, last*(q.cos*q.cos-q.sin*q.sin)
+		const largeRise = 0.5 // of the target's spread
+		in[inStretch], in[inChangeSize] = last*clamp(rise, 1)/largeRise, abs(change)-usualChange
 		in[inChangeSin], in[inChangeCos] = change*q.sin, change*q.cos
 		in[inLargeLast], in[inLargeChange] = last-clamp(last, usualThen), change-clamp(change, usualChange)
 

@@ -161,15 +161,16 @@ func (m *Member) learnKnot(spec *knotSpec, k *knot, b *batch) {
 	for i, s := range b.samples {
 		in, correction := inputs[i*size:][:size], corrections[i]
 		left := s.miss - correction
+		// Rows are weighed halfway between equally, as the RMSE does, and by their own noise, which learns faster.
+		weighed := larger(sqrt(s.guess*s.overall), s.overall/2)
 		if spec.local {
-			left -= m.learnLocal(spec, in, s.slot, left, k.width*s.guess)
+			left -= m.learnLocal(spec, in, s.slot, left, k.width*weighed)
 		}
 		z := left / s.guess
 		k.errors.Add(float64(z/k.width), spec.growth)
 		k.width += (smaller(abs(z), maxRatio*k.width) + minSize - k.width) * spec.widthRate
 
-		// Rows are weighed halfway between equally, as the RMSE does, and by their own noise, which learns faster.
-		unit := k.width * larger(sqrt(s.guess*s.overall), s.overall/2)
+		unit := k.width * weighed
 		in[size-1] = correction + clamp(s.miss-correction, maxCorrected*unit)
 		// At a short lead a large input is the news. At a long one it is mostly an odd day, which says little of others.
 		corrections[i] = 1 / (spec.overlap * (unit*unit + spec.leverage*s.square))

@@ -8,8 +8,8 @@ import (
 
 const (
 	// A slot has one row in so many, so a local correction looks further back than a knot's own.
-	localSpan       = 365 * grid.Day // in a fit
 	localMemoryDays = 730
+	localSpan       = localMemoryDays * grid.Day // in a fit
 
 	// Its merit looks back over so many days, and starts at zero with the weight of so many rows.
 	meritDays, meritRows = 80, 50
@@ -18,7 +18,7 @@ const (
 
 // localInputs are those of a wide knot that a local correction takes. The last place holds the error.
 var localInputs = [narrow - 1]int{
-	inLast, inHours, inChange, inChangeBefore, inDayResidual, inDayResidualMove, inActualThen, inTypical,
+	inLast, inHours, inChange, inChangeSize, inStretch, inDayResidualMove, inActualThen, inTypical,
 	inDayMove, inTypicalMove, inWeeklyMove, inDayChange, inTypicalChange, inWeeklyChange, inStep,
 }
 
@@ -60,7 +60,7 @@ func (m *Member) offer(slot int, in []float32) float32 {
 	return m.times(weights, m.local.in[:])
 }
 
-// learnLocal takes the error that a knot's correction has left, and the size of one. It returns what it would have added.
+// learnLocal takes the error that a knot's correction has left, and the size that errors are weighed by. It returns what it would have added.
 func (m *Member) learnLocal(spec *knotSpec, in []float32, slot int, miss, unit float32) (correction float32) {
 	l, offered := m.local, m.offer(slot, in)
 	correction = l.merit() * offered
