@@ -17,12 +17,13 @@ type pathCosts struct {
 // The prices of work, in that unit. They only have to rank the methods.
 // BenchmarkMethods prints the costs that they give beside the measured ones.
 const (
-	tileSum     = 1.2 // a vector's multiply-add in a full tile
-	tilePartial = 3.5 // the same, scaled and stored
-	chainTile   = 1.5 // the factor for a chain's small tiles
-	levelCall   = 110 // starting the scan of a level, or a walk
-	flatCall    = 350 // the increments of a flat walk, and copying its lowest levels
-	flatStore   = 2.5 // a vector of the result
+	tileSum     = 1.2  // a vector's multiply-add in a full tile
+	tilePartial = 3.5  // the same, scaled and stored
+	chainTile   = 1.5  // the factor for a chain's small tiles
+	narrowCrown = 1.35 // that for a crown of one column
+	levelCall   = 110  // starting the scan of a level, or a walk
+	flatCall    = 350  // the increments of a flat walk, and copying its lowest levels
+	flatStore   = 2.5  // a vector of the result
 
 	walkSum          = 1.6     // a multiply-add in a walk
 	walkLetter       = 4       // transposing a letter of an increment
@@ -79,6 +80,8 @@ func (w *flatWalk[F]) stepCost() (sum float64) {
 	for k := 1; k <= w.order; k++ {
 		vectors, partials := float64(w.stored(k)/w.set.width), float64(w.order-k)
 		switch {
+		case k > w.top && w.crown.columns == 1:
+			sum += vectors * tileSum * (1 + partials) * narrowCrown
 		case k > w.top:
 			sum += vectors * tileSum * (1 + partials)
 		case k > w.roots:

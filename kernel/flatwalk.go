@@ -14,7 +14,7 @@ type flatWalk[F Float] struct {
 	*chain[F]
 	roots      int // the chain's top level
 	top        int // the top level of the branches
-	crown      crownFunc[F]
+	crown      crownCode[F]
 	block      int
 	increments *incrementer[F]
 	lower      []F         // the chain's sums
@@ -53,7 +53,7 @@ func newFlatWalk[F Float](set *kernelSet[F], dim, order int, short bool) *flatWa
 	if short {
 		// The levels that go straight to the result stay above the roots.
 		highestRoots := order - 1
-		if crown != nil && t.words(order-2) >= w.runLen {
+		if crown.run != nil && t.words(order-2) >= w.runLen {
 			highestRoots--
 		}
 		w.runLen, steps = max(min(shortRunVectors*set.width, t.words(highestRoots)), set.width), shortSteps
@@ -65,7 +65,7 @@ func newFlatWalk[F Float](set *kernelSet[F], dim, order int, short bool) *flatWa
 	w.chain = t.newChain(true, t.newIncrements(w.block), t.newPartials(w.roots, w.block), 0)
 	w.increments, w.lower = t.newIncrementer(w.block), AllocOf[F](t.padded[w.roots+1])
 	w.top = order
-	if crown != nil && w.roots <= order-2 {
+	if crown.run != nil && w.roots <= order-2 {
 		w.crown, w.top = crown, order-2
 	}
 	w.branches = append(w.branches, w.partials...)
@@ -100,10 +100,10 @@ func (w *flatWalk[F]) newTree(run int) tree[F] {
 			}
 		}
 	}
-	if w.crown == nil {
+	if w.crown.run == nil {
 		return tree[F]{levels: levels}
 	}
-	return tree[F]{levels, w.newCrown(w.z.backwards(), w.branches[w.top].backwards(), run)}
+	return tree[F]{levels, w.newCrown(w.z.backwards(), w.branches[w.top].backwards(), run, w.crown.columns)}
 }
 
 // signFlat sets dst to the signature of a path of at least two points.
@@ -139,7 +139,7 @@ func (w *flatWalk[F]) visit(t *tree[F], k, word, offset int, from, to []F, steps
 	at, last := w.off[k]+word, steps-1
 	z, parent := w.z.at(last, 0), w.branches[k-1].at(last, offset)
 	if k > w.top {
-		w.crown(&t.crown, z, parent, element(from, at), &to[at], steps)
+		w.crown.run(&t.crown, z, parent, element(from, at), &to[at], steps)
 		return
 	}
 	for i := range t.levels[k] {

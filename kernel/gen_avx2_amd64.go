@@ -24,6 +24,10 @@ var avx2Set = kernelSet[float64]{
 	subtrees: map[shape]func(*node, *walkBuffers[float64]){
 		{2, 2}: avx2SubtreeD2N2,
 	},
+	broods: map[shape]func(*node, *walkBuffers[float64]){
+		{3, 3}: avx2BroodD3,
+		{4, 2}: avx2BroodD4,
+	},
 	solve:         avx2Solve,
 	laneWords:     wordFuncs[float64]{avx2LaneExtendWords, avx2LaneMultiplyWords},
 	singleWords:   wordFuncs[float64]{avx2SingleExtendWords, avx2SingleMultiplyWords},
@@ -44,11 +48,16 @@ var avx2Set = kernelSet[float64]{
 	scanBroadcast: [][2]scanFunc[float64]{{avx2ScanBroadcast1x2, avx2ScanBroadcast1x2}, {avx2ScanBroadcast2x2, avx2ScanBroadcast2x2}, {avx2ScanBroadcast3x2, avx2ScanBroadcast3x2}, {avx2ScanBroadcast4x2, avx2ScanBroadcast4x2}, {avx2ScanBroadcast5x2, avx2ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{avx2ScanPermuted1x2, avx2ScanPermuted1x2}},
 	product:       [][2]productFunc[float64]{{avx2Product1x1, avx2Product1x2}, {avx2Product2x1, avx2Product2x2}, {avx2Product3x1, avx2Product3x2}, {avx2Product4x1, avx2Product4x2}, {avx2Product5x1, avx2Product5x2}},
-	crowns: map[shape]crownFunc[float64]{
-		{2, 2}: avx2CrownD2,
-		{3, 2}: avx2CrownD3,
-		{4, 2}: avx2CrownD4,
-		{5, 2}: avx2CrownD5,
+	crowns: map[shape]crownCode[float64]{
+		{2, 2}:  {2, avx2CrownD2},
+		{3, 2}:  {2, avx2CrownD3},
+		{4, 2}:  {2, avx2CrownD4},
+		{5, 2}:  {2, avx2CrownD5},
+		{6, 2}:  {1, avx2CrownD6},
+		{7, 2}:  {1, avx2CrownD7},
+		{8, 2}:  {1, avx2CrownD8},
+		{9, 2}:  {1, avx2CrownD9},
+		{10, 2}: {1, avx2CrownD10},
 	},
 	letters: avx2Letters,
 	panels: []panelCode[float64]{
@@ -227,6 +236,16 @@ func avx2Leaves8(n *node, w *walkBuffers[float64])
 //
 //go:noescape
 func avx2SubtreeD2N2(n *node, w *walkBuffers[float64])
+
+// avx2BroodD3 runs 3 words of one parent and all their childless children over a block of segments, at dimension 3; see node.
+//
+//go:noescape
+func avx2BroodD3(n *node, w *walkBuffers[float64])
+
+// avx2BroodD4 runs 2 words of one parent and all their childless children over a block of segments, at dimension 4; see node.
+//
+//go:noescape
+func avx2BroodD4(n *node, w *walkBuffers[float64])
 
 // avx2Solve evaluates shuffle relations in place; see relationWord.
 //
@@ -467,6 +486,31 @@ func avx2CrownD4(op *crownOp, z *float64, y *float64, from *float64, to *float64
 //
 //go:noescape
 func avx2CrownD5(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// avx2CrownD6 sums the two top levels over the steps, at dimension 6; see crownOp.
+//
+//go:noescape
+func avx2CrownD6(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// avx2CrownD7 sums the two top levels over the steps, at dimension 7; see crownOp.
+//
+//go:noescape
+func avx2CrownD7(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// avx2CrownD8 sums the two top levels over the steps, at dimension 8; see crownOp.
+//
+//go:noescape
+func avx2CrownD8(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// avx2CrownD9 sums the two top levels over the steps, at dimension 9; see crownOp.
+//
+//go:noescape
+func avx2CrownD9(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
+
+// avx2CrownD10 sums the two top levels over the steps, at dimension 10; see crownOp.
+//
+//go:noescape
+func avx2CrownD10(op *crownOp, z *float64, y *float64, from *float64, to *float64, steps int)
 
 // avx2Letters scans level 1, and scales the increments for the other levels; see letterOp.
 //

@@ -24,17 +24,21 @@ var avx2F32Set = kernelSet[float32]{
 	subtrees: map[shape]func(*node, *walkBuffers[float32]){
 		{2, 2}: avx2F32SubtreeD2N2,
 	},
+	broods: map[shape]func(*node, *walkBuffers[float32]){
+		{3, 3}: avx2F32BroodD3,
+		{4, 2}: avx2F32BroodD4,
+	},
 	laneWords:     wordFuncs[float32]{avx2F32LaneExtendWords, avx2F32LaneMultiplyWords},
 	mulVec:        avx2F32MulVec,
 	addOuter:      avx2F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx2F32ScanBroadcast1x2, avx2F32ScanBroadcast1x2}, {avx2F32ScanBroadcast2x2, avx2F32ScanBroadcast2x2}, {avx2F32ScanBroadcast3x2, avx2F32ScanBroadcast3x2}, {avx2F32ScanBroadcast4x2, avx2F32ScanBroadcast4x2}, {avx2F32ScanBroadcast5x2, avx2F32ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float32]{{avx2F32ScanPermuted1x2, avx2F32ScanPermuted1x2}},
 	product:       [][2]productFunc[float32]{{avx2F32Product1x2, avx2F32Product1x2}, {avx2F32Product2x2, avx2F32Product2x2}, {avx2F32Product3x2, avx2F32Product3x2}, {avx2F32Product4x2, avx2F32Product4x2}, {avx2F32Product5x2, avx2F32Product5x2}},
-	crowns: map[shape]crownFunc[float32]{
-		{2, 2}: avx2F32CrownD2,
-		{3, 2}: avx2F32CrownD3,
-		{4, 2}: avx2F32CrownD4,
-		{5, 2}: avx2F32CrownD5,
+	crowns: map[shape]crownCode[float32]{
+		{2, 2}: {2, avx2F32CrownD2},
+		{3, 2}: {2, avx2F32CrownD3},
+		{4, 2}: {2, avx2F32CrownD4},
+		{5, 2}: {2, avx2F32CrownD5},
 	},
 	letters: avx2F32Letters,
 	panels: []panelCode[float32]{
@@ -178,6 +182,16 @@ func avx2F32Leaves8(n *node, w *walkBuffers[float32])
 //
 //go:noescape
 func avx2F32SubtreeD2N2(n *node, w *walkBuffers[float32])
+
+// avx2F32BroodD3 runs 3 words of one parent and all their childless children over a block of segments, at dimension 3; see node.
+//
+//go:noescape
+func avx2F32BroodD3(n *node, w *walkBuffers[float32])
+
+// avx2F32BroodD4 runs 2 words of one parent and all their childless children over a block of segments, at dimension 4; see node.
+//
+//go:noescape
+func avx2F32BroodD4(n *node, w *walkBuffers[float32])
 
 // avx2F32LaneExtendWords extends the words of a table by a segment; see extendWords.
 //

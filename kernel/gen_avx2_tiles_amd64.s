@@ -2276,7 +2276,7 @@ skip4:
 	VMOVUPD Y2, (BX)
 	VMOVUPD Y3, (BX)(AX*1)
 skip5:
-	ADDQ $32, DX
+	ADDQ $40, DX
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER
@@ -2369,7 +2369,7 @@ skip4:
 	VMOVUPD Y4, (BX)
 	VMOVUPD Y5, (BX)(AX*1)
 skip5:
-	ADDQ $32, DX
+	ADDQ $40, DX
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER
@@ -2473,7 +2473,7 @@ skip4:
 	VMOVUPD Y6, (BX)
 	VMOVUPD Y7, (BX)(AX*1)
 skip5:
-	ADDQ $32, DX
+	ADDQ $40, DX
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER
@@ -2588,7 +2588,637 @@ skip4:
 	VMOVUPD Y8, (BX)
 	VMOVUPD Y9, (BX)(AX*1)
 skip5:
-	ADDQ $32, DX
+	ADDQ $40, DX
+	DECQ R13
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2CrownD6 sums the two top levels over the steps, at dimension 6; see crownOp.
+TEXT ·avx2CrownD6(SB), NOSPLIT, $0-48
+	VBROADCASTSD ·reciprocal+16(SB), Y9
+	MOVQ op+0(FP), CX
+	MOVQ crownOp_tiles(CX), DX
+	MOVQ crownOp_zNext(CX), SI
+	MOVQ crownOp_yNext(CX), DI
+	MOVQ crownOp_yUp(CX), R8
+	MOVQ (crownOp_tiles+8)(CX), R13
+loop1:
+	MOVQ crownTile_second(DX), AX
+	MOVQ crownTile_letter(DX), R10
+	MOVQ z+8(FP), R9
+	MOVQ y+16(FP), R11
+	ADDQ crownTile_y(DX), R11
+	MOVQ steps+40(FP), R12
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip2
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD (BX), Y6
+skip2:
+loop3:
+	// the parent's partial product, and the parent
+	VBROADCASTSD (R9)(R10*1), Y8
+	MOVQ R11, BX
+	VMOVAPD Y6, Y7
+	VFMADD231PD (BX), Y8, Y6
+	VMULPD Y9, Y8, Y8
+	ADDQ R8, BX
+	VFMADD231PD (BX), Y8, Y7
+	// the children
+	VBROADCASTSD (R9), Y8
+	VFMADD231PD Y7, Y8, Y0
+	VBROADCASTSD 8(R9), Y8
+	VFMADD231PD Y7, Y8, Y1
+	VBROADCASTSD 16(R9), Y8
+	VFMADD231PD Y7, Y8, Y2
+	VBROADCASTSD 24(R9), Y8
+	VFMADD231PD Y7, Y8, Y3
+	VBROADCASTSD 32(R9), Y8
+	VFMADD231PD Y7, Y8, Y4
+	VBROADCASTSD 40(R9), Y8
+	VFMADD231PD Y7, Y8, Y5
+	ADDQ SI, R9
+	ADDQ DI, R11
+	DECQ R12
+	JNZ loop3
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip4
+	ADDQ crownTile_word(DX), BX
+	// the lanes that the tile before has done stay as they are
+	MOVQ crownTile_masks(DX), R10
+	VMOVUPD 64(R10), Y8
+	VMOVUPD (BX), Y7
+	VANDPD Y8, Y7, Y7
+	VMOVUPD (R10), Y8
+	VANDPD Y8, Y6, Y6
+	VORPD Y7, Y6, Y6
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y8, Y0, Y0
+	VADDPD (BX), Y0, Y0
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y8, Y1, Y1
+	VADDPD (BX), Y1, Y1
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y8, Y2, Y2
+	VADDPD (BX), Y2, Y2
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y8, Y3, Y3
+	VADDPD (BX), Y3, Y3
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y8, Y4, Y4
+	VADDPD (BX), Y4, Y4
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y8, Y5, Y5
+	VADDPD (BX), Y5, Y5
+skip4:
+	MOVQ to+32(FP), BX
+	CMPQ BX, $1
+	JLT skip5
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD Y6, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y0, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y1, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y2, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y3, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y4, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y5, (BX)
+skip5:
+	ADDQ $40, DX
+	DECQ R13
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2CrownD7 sums the two top levels over the steps, at dimension 7; see crownOp.
+TEXT ·avx2CrownD7(SB), NOSPLIT, $0-48
+	VBROADCASTSD ·reciprocal+16(SB), Y10
+	MOVQ op+0(FP), CX
+	MOVQ crownOp_tiles(CX), DX
+	MOVQ crownOp_zNext(CX), SI
+	MOVQ crownOp_yNext(CX), DI
+	MOVQ crownOp_yUp(CX), R8
+	MOVQ (crownOp_tiles+8)(CX), R13
+loop1:
+	MOVQ crownTile_second(DX), AX
+	MOVQ crownTile_letter(DX), R10
+	MOVQ z+8(FP), R9
+	MOVQ y+16(FP), R11
+	ADDQ crownTile_y(DX), R11
+	MOVQ steps+40(FP), R12
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip2
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD (BX), Y7
+skip2:
+loop3:
+	// the parent's partial product, and the parent
+	VBROADCASTSD (R9)(R10*1), Y9
+	MOVQ R11, BX
+	VMOVAPD Y7, Y8
+	VFMADD231PD (BX), Y9, Y7
+	VMULPD Y10, Y9, Y9
+	ADDQ R8, BX
+	VFMADD231PD (BX), Y9, Y8
+	// the children
+	VBROADCASTSD (R9), Y9
+	VFMADD231PD Y8, Y9, Y0
+	VBROADCASTSD 8(R9), Y9
+	VFMADD231PD Y8, Y9, Y1
+	VBROADCASTSD 16(R9), Y9
+	VFMADD231PD Y8, Y9, Y2
+	VBROADCASTSD 24(R9), Y9
+	VFMADD231PD Y8, Y9, Y3
+	VBROADCASTSD 32(R9), Y9
+	VFMADD231PD Y8, Y9, Y4
+	VBROADCASTSD 40(R9), Y9
+	VFMADD231PD Y8, Y9, Y5
+	VBROADCASTSD 48(R9), Y9
+	VFMADD231PD Y8, Y9, Y6
+	ADDQ SI, R9
+	ADDQ DI, R11
+	DECQ R12
+	JNZ loop3
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip4
+	ADDQ crownTile_word(DX), BX
+	// the lanes that the tile before has done stay as they are
+	MOVQ crownTile_masks(DX), R10
+	VMOVUPD 64(R10), Y9
+	VMOVUPD (BX), Y8
+	VANDPD Y9, Y8, Y8
+	VMOVUPD (R10), Y9
+	VANDPD Y9, Y7, Y7
+	VORPD Y8, Y7, Y7
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y9, Y0, Y0
+	VADDPD (BX), Y0, Y0
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y9, Y1, Y1
+	VADDPD (BX), Y1, Y1
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y9, Y2, Y2
+	VADDPD (BX), Y2, Y2
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y9, Y3, Y3
+	VADDPD (BX), Y3, Y3
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y9, Y4, Y4
+	VADDPD (BX), Y4, Y4
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y9, Y5, Y5
+	VADDPD (BX), Y5, Y5
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y9, Y6, Y6
+	VADDPD (BX), Y6, Y6
+skip4:
+	MOVQ to+32(FP), BX
+	CMPQ BX, $1
+	JLT skip5
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD Y7, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y0, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y1, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y2, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y3, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y4, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y5, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y6, (BX)
+skip5:
+	ADDQ $40, DX
+	DECQ R13
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2CrownD8 sums the two top levels over the steps, at dimension 8; see crownOp.
+TEXT ·avx2CrownD8(SB), NOSPLIT, $0-48
+	VBROADCASTSD ·reciprocal+16(SB), Y11
+	MOVQ op+0(FP), CX
+	MOVQ crownOp_tiles(CX), DX
+	MOVQ crownOp_zNext(CX), SI
+	MOVQ crownOp_yNext(CX), DI
+	MOVQ crownOp_yUp(CX), R8
+	MOVQ (crownOp_tiles+8)(CX), R13
+loop1:
+	MOVQ crownTile_second(DX), AX
+	MOVQ crownTile_letter(DX), R10
+	MOVQ z+8(FP), R9
+	MOVQ y+16(FP), R11
+	ADDQ crownTile_y(DX), R11
+	MOVQ steps+40(FP), R12
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip2
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD (BX), Y8
+skip2:
+loop3:
+	// the parent's partial product, and the parent
+	VBROADCASTSD (R9)(R10*1), Y10
+	MOVQ R11, BX
+	VMOVAPD Y8, Y9
+	VFMADD231PD (BX), Y10, Y8
+	VMULPD Y11, Y10, Y10
+	ADDQ R8, BX
+	VFMADD231PD (BX), Y10, Y9
+	// the children
+	VBROADCASTSD (R9), Y10
+	VFMADD231PD Y9, Y10, Y0
+	VBROADCASTSD 8(R9), Y10
+	VFMADD231PD Y9, Y10, Y1
+	VBROADCASTSD 16(R9), Y10
+	VFMADD231PD Y9, Y10, Y2
+	VBROADCASTSD 24(R9), Y10
+	VFMADD231PD Y9, Y10, Y3
+	VBROADCASTSD 32(R9), Y10
+	VFMADD231PD Y9, Y10, Y4
+	VBROADCASTSD 40(R9), Y10
+	VFMADD231PD Y9, Y10, Y5
+	VBROADCASTSD 48(R9), Y10
+	VFMADD231PD Y9, Y10, Y6
+	VBROADCASTSD 56(R9), Y10
+	VFMADD231PD Y9, Y10, Y7
+	ADDQ SI, R9
+	ADDQ DI, R11
+	DECQ R12
+	JNZ loop3
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip4
+	ADDQ crownTile_word(DX), BX
+	// the lanes that the tile before has done stay as they are
+	MOVQ crownTile_masks(DX), R10
+	VMOVUPD 64(R10), Y10
+	VMOVUPD (BX), Y9
+	VANDPD Y10, Y9, Y9
+	VMOVUPD (R10), Y10
+	VANDPD Y10, Y8, Y8
+	VORPD Y9, Y8, Y8
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y0, Y0
+	VADDPD (BX), Y0, Y0
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y1, Y1
+	VADDPD (BX), Y1, Y1
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y2, Y2
+	VADDPD (BX), Y2, Y2
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y3, Y3
+	VADDPD (BX), Y3, Y3
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y4, Y4
+	VADDPD (BX), Y4, Y4
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y5, Y5
+	VADDPD (BX), Y5, Y5
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y6, Y6
+	VADDPD (BX), Y6, Y6
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y10, Y7, Y7
+	VADDPD (BX), Y7, Y7
+skip4:
+	MOVQ to+32(FP), BX
+	CMPQ BX, $1
+	JLT skip5
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD Y8, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y0, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y1, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y2, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y3, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y4, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y5, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y6, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y7, (BX)
+skip5:
+	ADDQ $40, DX
+	DECQ R13
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2CrownD9 sums the two top levels over the steps, at dimension 9; see crownOp.
+TEXT ·avx2CrownD9(SB), NOSPLIT, $0-48
+	VBROADCASTSD ·reciprocal+16(SB), Y12
+	MOVQ op+0(FP), CX
+	MOVQ crownOp_tiles(CX), DX
+	MOVQ crownOp_zNext(CX), SI
+	MOVQ crownOp_yNext(CX), DI
+	MOVQ crownOp_yUp(CX), R8
+	MOVQ (crownOp_tiles+8)(CX), R13
+loop1:
+	MOVQ crownTile_second(DX), AX
+	MOVQ crownTile_letter(DX), R10
+	MOVQ z+8(FP), R9
+	MOVQ y+16(FP), R11
+	ADDQ crownTile_y(DX), R11
+	MOVQ steps+40(FP), R12
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip2
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD (BX), Y9
+skip2:
+loop3:
+	// the parent's partial product, and the parent
+	VBROADCASTSD (R9)(R10*1), Y11
+	MOVQ R11, BX
+	VMOVAPD Y9, Y10
+	VFMADD231PD (BX), Y11, Y9
+	VMULPD Y12, Y11, Y11
+	ADDQ R8, BX
+	VFMADD231PD (BX), Y11, Y10
+	// the children
+	VBROADCASTSD (R9), Y11
+	VFMADD231PD Y10, Y11, Y0
+	VBROADCASTSD 8(R9), Y11
+	VFMADD231PD Y10, Y11, Y1
+	VBROADCASTSD 16(R9), Y11
+	VFMADD231PD Y10, Y11, Y2
+	VBROADCASTSD 24(R9), Y11
+	VFMADD231PD Y10, Y11, Y3
+	VBROADCASTSD 32(R9), Y11
+	VFMADD231PD Y10, Y11, Y4
+	VBROADCASTSD 40(R9), Y11
+	VFMADD231PD Y10, Y11, Y5
+	VBROADCASTSD 48(R9), Y11
+	VFMADD231PD Y10, Y11, Y6
+	VBROADCASTSD 56(R9), Y11
+	VFMADD231PD Y10, Y11, Y7
+	VBROADCASTSD 64(R9), Y11
+	VFMADD231PD Y10, Y11, Y8
+	ADDQ SI, R9
+	ADDQ DI, R11
+	DECQ R12
+	JNZ loop3
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip4
+	ADDQ crownTile_word(DX), BX
+	// the lanes that the tile before has done stay as they are
+	MOVQ crownTile_masks(DX), R10
+	VMOVUPD 64(R10), Y11
+	VMOVUPD (BX), Y10
+	VANDPD Y11, Y10, Y10
+	VMOVUPD (R10), Y11
+	VANDPD Y11, Y9, Y9
+	VORPD Y10, Y9, Y9
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y0, Y0
+	VADDPD (BX), Y0, Y0
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y1, Y1
+	VADDPD (BX), Y1, Y1
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y2, Y2
+	VADDPD (BX), Y2, Y2
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y3, Y3
+	VADDPD (BX), Y3, Y3
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y4, Y4
+	VADDPD (BX), Y4, Y4
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y5, Y5
+	VADDPD (BX), Y5, Y5
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y6, Y6
+	VADDPD (BX), Y6, Y6
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y7, Y7
+	VADDPD (BX), Y7, Y7
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y11, Y8, Y8
+	VADDPD (BX), Y8, Y8
+skip4:
+	MOVQ to+32(FP), BX
+	CMPQ BX, $1
+	JLT skip5
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD Y9, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y0, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y1, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y2, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y3, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y4, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y5, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y6, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y7, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y8, (BX)
+skip5:
+	ADDQ $40, DX
+	DECQ R13
+	JNZ loop1
+	VZEROUPPER
+	RET
+
+// avx2CrownD10 sums the two top levels over the steps, at dimension 10; see crownOp.
+TEXT ·avx2CrownD10(SB), NOSPLIT, $0-48
+	VBROADCASTSD ·reciprocal+16(SB), Y13
+	MOVQ op+0(FP), CX
+	MOVQ crownOp_tiles(CX), DX
+	MOVQ crownOp_zNext(CX), SI
+	MOVQ crownOp_yNext(CX), DI
+	MOVQ crownOp_yUp(CX), R8
+	MOVQ (crownOp_tiles+8)(CX), R13
+loop1:
+	MOVQ crownTile_second(DX), AX
+	MOVQ crownTile_letter(DX), R10
+	MOVQ z+8(FP), R9
+	MOVQ y+16(FP), R11
+	ADDQ crownTile_y(DX), R11
+	MOVQ steps+40(FP), R12
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip2
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD (BX), Y10
+skip2:
+loop3:
+	// the parent's partial product, and the parent
+	VBROADCASTSD (R9)(R10*1), Y12
+	MOVQ R11, BX
+	VMOVAPD Y10, Y11
+	VFMADD231PD (BX), Y12, Y10
+	VMULPD Y13, Y12, Y12
+	ADDQ R8, BX
+	VFMADD231PD (BX), Y12, Y11
+	// the children
+	VBROADCASTSD (R9), Y12
+	VFMADD231PD Y11, Y12, Y0
+	VBROADCASTSD 8(R9), Y12
+	VFMADD231PD Y11, Y12, Y1
+	VBROADCASTSD 16(R9), Y12
+	VFMADD231PD Y11, Y12, Y2
+	VBROADCASTSD 24(R9), Y12
+	VFMADD231PD Y11, Y12, Y3
+	VBROADCASTSD 32(R9), Y12
+	VFMADD231PD Y11, Y12, Y4
+	VBROADCASTSD 40(R9), Y12
+	VFMADD231PD Y11, Y12, Y5
+	VBROADCASTSD 48(R9), Y12
+	VFMADD231PD Y11, Y12, Y6
+	VBROADCASTSD 56(R9), Y12
+	VFMADD231PD Y11, Y12, Y7
+	VBROADCASTSD 64(R9), Y12
+	VFMADD231PD Y11, Y12, Y8
+	VBROADCASTSD 72(R9), Y12
+	VFMADD231PD Y11, Y12, Y9
+	ADDQ SI, R9
+	ADDQ DI, R11
+	DECQ R12
+	JNZ loop3
+	MOVQ from+24(FP), BX
+	CMPQ BX, $1
+	JLT skip4
+	ADDQ crownTile_word(DX), BX
+	// the lanes that the tile before has done stay as they are
+	MOVQ crownTile_masks(DX), R10
+	VMOVUPD 64(R10), Y12
+	VMOVUPD (BX), Y11
+	VANDPD Y12, Y11, Y11
+	VMOVUPD (R10), Y12
+	VANDPD Y12, Y10, Y10
+	VORPD Y11, Y10, Y10
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y0, Y0
+	VADDPD (BX), Y0, Y0
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y1, Y1
+	VADDPD (BX), Y1, Y1
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y2, Y2
+	VADDPD (BX), Y2, Y2
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y3, Y3
+	VADDPD (BX), Y3, Y3
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y4, Y4
+	VADDPD (BX), Y4, Y4
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y5, Y5
+	VADDPD (BX), Y5, Y5
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y6, Y6
+	VADDPD (BX), Y6, Y6
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y7, Y7
+	VADDPD (BX), Y7, Y7
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y8, Y8
+	VADDPD (BX), Y8, Y8
+	ADDQ crownOp_row(CX), BX
+	VANDPD Y12, Y9, Y9
+	VADDPD (BX), Y9, Y9
+skip4:
+	MOVQ to+32(FP), BX
+	CMPQ BX, $1
+	JLT skip5
+	ADDQ crownTile_word(DX), BX
+	VMOVUPD Y10, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y0, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y1, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y2, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y3, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y4, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y5, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y6, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y7, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y8, (BX)
+	ADDQ crownOp_row(CX), BX
+	VMOVUPD Y9, (BX)
+skip5:
+	ADDQ $40, DX
 	DECQ R13
 	JNZ loop1
 	VZEROUPPER

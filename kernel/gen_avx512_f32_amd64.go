@@ -26,22 +26,23 @@ var avx512F32Set = kernelSet[float32]{
 		{3, 2}: avx512F32SubtreeD3N2,
 		{4, 2}: avx512F32SubtreeD4N2,
 	},
+	broods:        map[shape]func(*node, *walkBuffers[float32]){},
 	laneWords:     wordFuncs[float32]{avx512F32LaneExtendWords, avx512F32LaneMultiplyWords},
 	mulVec:        avx512F32MulVec,
 	addOuter:      avx512F32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{avx512F32ScanBroadcast1x1, avx512F32ScanBroadcast1x2}, {avx512F32ScanBroadcast2x1, avx512F32ScanBroadcast2x2}, {avx512F32ScanBroadcast3x1, avx512F32ScanBroadcast3x2}, {avx512F32ScanBroadcast4x1, avx512F32ScanBroadcast4x2}, {avx512F32ScanBroadcast5x1, avx512F32ScanBroadcast5x2}},
 	scanPermuted:  [][2]scanFunc[float32]{{avx512F32ScanPermuted1x1, avx512F32ScanPermuted1x2}},
 	product:       [][2]productFunc[float32]{{avx512F32Product1x2, avx512F32Product1x2}, {avx512F32Product2x2, avx512F32Product2x2}, {avx512F32Product3x2, avx512F32Product3x2}, {avx512F32Product4x2, avx512F32Product4x2}, {avx512F32Product5x2, avx512F32Product5x2}},
-	crowns: map[shape]crownFunc[float32]{
-		{2, 2}:  avx512F32CrownD2,
-		{3, 2}:  avx512F32CrownD3,
-		{4, 2}:  avx512F32CrownD4,
-		{5, 2}:  avx512F32CrownD5,
-		{6, 2}:  avx512F32CrownD6,
-		{7, 2}:  avx512F32CrownD7,
-		{8, 2}:  avx512F32CrownD8,
-		{9, 2}:  avx512F32CrownD9,
-		{10, 2}: avx512F32CrownD10,
+	crowns: map[shape]crownCode[float32]{
+		{2, 2}:  {2, avx512F32CrownD2},
+		{3, 2}:  {2, avx512F32CrownD3},
+		{4, 2}:  {2, avx512F32CrownD4},
+		{5, 2}:  {2, avx512F32CrownD5},
+		{6, 2}:  {2, avx512F32CrownD6},
+		{7, 2}:  {2, avx512F32CrownD7},
+		{8, 2}:  {2, avx512F32CrownD8},
+		{9, 2}:  {2, avx512F32CrownD9},
+		{10, 2}: {2, avx512F32CrownD10},
 	},
 	letters: avx512F32Letters,
 	panels: []panelCode[float32]{
@@ -58,7 +59,6 @@ var avx512F32Set = kernelSet[float32]{
 		{2, 4}: {avx512F32SuffixExtendD2, avx512F32SuffixProductD2},
 		{3, 3}: {avx512F32SuffixExtendD3, avx512F32SuffixProductD3},
 		{5, 2}: {avx512F32SuffixExtendD5, avx512F32SuffixProductD5},
-		{6, 2}: {avx512F32SuffixExtendD6, avx512F32SuffixProductD6},
 	},
 }
 
@@ -451,13 +451,3 @@ func avx512F32SuffixExtendD5(dst *float32, src *float32, z *float32, scratch *fl
 //
 //go:noescape
 func avx512F32SuffixProductD5(dst *float32, x *float32, y *float32, table *uint32, stride int)
-
-// avx512F32SuffixExtendD6 extends lanes by a segment, on the side that the table says, at dimension 6 and any order from 2; see suffixPlan.
-//
-//go:noescape
-func avx512F32SuffixExtendD6(dst *float32, src *float32, z *float32, scratch *float32, spill *float32, table *uint32, scales *float32, order int)
-
-// avx512F32SuffixProductD6 writes each lane of x ⊗ y to a row of dst, at dimension 6 and any order from 2; see suffixPlan.
-//
-//go:noescape
-func avx512F32SuffixProductD6(dst *float32, x *float32, y *float32, table *uint32, stride int)

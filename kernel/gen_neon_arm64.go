@@ -26,6 +26,7 @@ var neonSet = kernelSet[float64]{
 		{3, 2}: neonSubtreeD3N2,
 		{4, 2}: neonSubtreeD4N2,
 	},
+	broods:        map[shape]func(*node, *walkBuffers[float64]){},
 	solve:         neonSolve,
 	laneWords:     wordFuncs[float64]{neonLaneExtendWords, neonLaneMultiplyWords},
 	singleWords:   wordFuncs[float64]{neonSingleExtendWords, neonSingleMultiplyWords},
@@ -46,10 +47,10 @@ var neonSet = kernelSet[float64]{
 	scanBroadcast: [][2]scanFunc[float64]{{neonScanBroadcast1x2, neonScanBroadcast1x2}, {neonScanBroadcast2x2, neonScanBroadcast2x2}, {neonScanBroadcast3x2, neonScanBroadcast3x2}},
 	scanPermuted:  [][2]scanFunc[float64]{{neonScanPermuted1x2, neonScanPermuted1x2}},
 	product:       [][2]productFunc[float64]{{neonProduct1x2, neonProduct1x2}, {neonProduct2x2, neonProduct2x2}, {neonProduct3x2, neonProduct3x2}},
-	crowns: map[shape]crownFunc[float64]{
-		{2, 2}: neonCrownD2,
-		{3, 2}: neonCrownD3,
-		{4, 2}: neonCrownD4,
+	crowns: map[shape]crownCode[float64]{
+		{2, 2}: {2, neonCrownD2},
+		{3, 2}: {2, neonCrownD3},
+		{4, 2}: {2, neonCrownD4},
 	},
 	letters: neonLetters,
 	panels: []panelCode[float64]{

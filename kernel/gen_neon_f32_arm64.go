@@ -26,16 +26,17 @@ var neonF32Set = kernelSet[float32]{
 		{3, 2}: neonF32SubtreeD3N2,
 		{4, 2}: neonF32SubtreeD4N2,
 	},
+	broods:        map[shape]func(*node, *walkBuffers[float32]){},
 	laneWords:     wordFuncs[float32]{neonF32LaneExtendWords, neonF32LaneMultiplyWords},
 	mulVec:        neonF32MulVec,
 	addOuter:      neonF32AddOuter,
 	scanBroadcast: [][2]scanFunc[float32]{{neonF32ScanBroadcast1x2, neonF32ScanBroadcast1x2}, {neonF32ScanBroadcast2x2, neonF32ScanBroadcast2x2}, {neonF32ScanBroadcast3x2, neonF32ScanBroadcast3x2}},
 	scanPermuted:  [][2]scanFunc[float32]{{neonF32ScanPermuted1x2, neonF32ScanPermuted1x2}},
 	product:       [][2]productFunc[float32]{{neonF32Product1x2, neonF32Product1x2}, {neonF32Product2x2, neonF32Product2x2}, {neonF32Product3x2, neonF32Product3x2}},
-	crowns: map[shape]crownFunc[float32]{
-		{2, 2}: neonF32CrownD2,
-		{3, 2}: neonF32CrownD3,
-		{4, 2}: neonF32CrownD4,
+	crowns: map[shape]crownCode[float32]{
+		{2, 2}: {2, neonF32CrownD2},
+		{3, 2}: {2, neonF32CrownD3},
+		{4, 2}: {2, neonF32CrownD4},
 	},
 	letters: neonF32Letters,
 	panels: []panelCode[float32]{

@@ -1169,7 +1169,7 @@ skip4:
 	ADD R0, R1, R17
 	FMOVQ F3, 0(R17)
 skip5:
-	ADD $32, R3
+	ADD $40, R3
 	SUBS $1, R11
 	BNE loop1
 	RET
@@ -1296,7 +1296,7 @@ skip4:
 	ADD R0, R1, R17
 	FMOVQ F5, 0(R17)
 skip5:
-	ADD $32, R3
+	ADD $40, R3
 	SUBS $1, R11
 	BNE loop1
 	RET
@@ -1441,7 +1441,7 @@ skip4:
 	ADD R0, R1, R17
 	FMOVQ F7, 0(R17)
 skip5:
-	ADD $32, R3
+	ADD $40, R3
 	SUBS $1, R11
 	BNE loop1
 	RET

@@ -226,18 +226,18 @@ func (p *panelling[F]) newLetterOp(zNext int, tick F) letterOp {
 	if zNext < 0 {
 		op.next = tiles.previous
 	}
-	op.ones = p.set.rawVector(func(int) uint64 { return math.MaxUint64 })
+	op.ones = p.set.lanesFrom(0)
 	op.mask = op.ones
 	if tick != 0 {
-		op.mask = p.set.rawVector(func(l int) uint64 { return math.MaxUint64 * uint64(min(l, 1)) })
+		op.mask = p.set.lanesFrom(1)
 		op.clock = p.set.rawVector(func(l int) uint64 { return floatBits(tick) * uint64(1-min(l, 1)) })
 	}
 	return op
 }
 
 func floatBits[F Float](v F) uint64 {
-	if narrow, ok := any(v).(float32); ok {
-		return uint64(math.Float32bits(narrow))
+	if isFloat32[F]() {
+		return uint64(math.Float32bits(float32(v)))
 	}
 	return math.Float64bits(float64(v))
 }

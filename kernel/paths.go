@@ -100,7 +100,7 @@ func Sign[F Float, P coordinate](ctx context.Context, p *Paths[F], dst []F, path
 		if err := signBy(ctx, p, m, to, paths[first*stride:], stride, segments); err != nil {
 			return err
 		}
-		if sizeOf[F]() < 8 && m.paths == 1 && p.plan.words == nil { // it would slow tiny paths in lanes by a quarter
+		if isFloat32[F]() && m.paths == 1 && p.plan.words == nil { // it would slow tiny paths in lanes by a quarter
 			setDisplacement(to[:p.plan.dim], paths[first*stride:], segments)
 		}
 		if staged {

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"slices"
 	"unsafe"
 )
@@ -50,7 +51,7 @@ type kernelSet[F Float] struct {
 	// The loops over tiles, by rows-1 and columns-1; see tiling.go.
 	scanBroadcast, scanPermuted [][2]scanFunc[F]
 	product                     [][2]productFunc[F]
-	crowns                      map[shape]crownFunc[F] // the order is 2
+	crowns                      map[shape]crownCode[F] // the order is 2
 	place                       func(dst, src *F, p *placement, steps, dstNext, srcNext int)
 	tick                        func(z, differences *F, steps, channels int, tick F)
 	// The loops over windows; see panels.go.
@@ -67,6 +68,7 @@ type kernelSet[F Float] struct {
 	suffixes map[shape]suffixCode[F] // the order is the letters that it takes
 	walks    map[shape]func(s, z, spill *F, steps int)
 	subtrees map[shape]func(n *node, w *walkBuffers[F]) // the order is the height
+	broods   map[shape]func(n *node, w *walkBuffers[F]) // the order is the siblings
 	spill    int                                        // vectors of scratch that it may use
 }
 
@@ -129,6 +131,8 @@ func (set *kernelSet[F]) newSpill() *F { return &AllocOf[F](max(set.spill, 1) * 
 
 func (set *kernelSet[F]) vectorBytes() int { return set.width * sizeOf[F]() }
 
+func isFloat32[F Float]() bool { return sizeOf[F]() == sizeOf[float32]() }
+
 func sizeOf[F Float]() int { return int(unsafe.Sizeof(F(0))) }
 
 // address is for alignment, and for the distance between two buffers.
@@ -155,6 +159,16 @@ func (set *kernelSet[F]) rawVector(lane func(l int) uint64) (v rawVector) {
 		v[l*bits/64] |= lane(l) << (64 - bits) >> (64 - bits) << (l * bits % 64)
 	}
 	return v
+}
+
+// lanesFrom returns the mask of the lanes from the first on.
+func (set *kernelSet[F]) lanesFrom(first int) rawVector {
+	return set.rawVector(func(l int) uint64 {
+		if l < first {
+			return 0
+		}
+		return math.MaxUint64
+	})
 }
 
 // permutation returns the index vector that gives lane l the element pick(l).

@@ -55,10 +55,26 @@ func (t *trie[F]) nodes(needed []bool) []node {
 			}
 		}
 	}
-	for letter := range t.dim {
-		t.visit(1, letter, letter, 0)
-	}
+	t.visitSiblings(1, 0, 0)
 	return t.list
+}
+
+// visitSiblings visits the children of one word, which start at first.
+func (t *trie[F]) visitSiblings(depth, first, gStep int) {
+	w := t.set.width
+	for letter := 0; letter < t.dim; {
+		word, n := first+letter, 0
+		for depth == t.order-1 && letter+n < t.dim && t.whole[word+n] && t.set.broods[shape{t.dim, n}] == nil {
+			n++
+		}
+		if t.set.broods[shape{t.dim, n}] == nil {
+			t.visit(depth, word, letter, gStep)
+			letter++
+			continue
+		}
+		t.list = append(t.list, node{s: word * w, z: letter * w, g: t.g[depth-1], gStep: gStep, child: t.firstChild(depth, word) * w, siblings: n})
+		letter += n
+	}
 }
 
 func (t *trie[F]) firstChild(depth, word int) int { return t.off[depth+1] + (word-t.off[depth])*t.dim }
@@ -92,8 +108,8 @@ func (t *trie[F]) visit(depth, word, letter, gStep int) {
 		return
 	}
 	t.list = append(t.list, n)
-	for letter := range t.children(depth, word) {
-		t.visit(depth+1, t.firstChild(depth, word)+letter, letter, n.height*w)
+	if depth < t.order {
+		t.visitSiblings(depth+1, t.firstChild(depth, word), n.height*w)
 	}
 }
 

@@ -75,6 +75,7 @@ type node struct {
 
 	// For leaves: the children's coefficients and their first increment.
 	children, child, childZ int
+	siblings                int // for a brood: the words, from this one on, that each have all their children
 	// For a subtree: its first word on each level. A chain has only those words,
 	// and belowZ has their letters.
 	below, belowZ [3]int32
@@ -123,6 +124,8 @@ func (w *walk[F]) visits(nodes []node) []visit[F] {
 	for i, n := range nodes {
 		list[i] = visit[F]{n, w.set.scanFor(n.height)}
 		switch {
+		case n.siblings > 0:
+			list[i].run = w.set.broods[shape{w.dim, n.siblings}]
 		case n.children > 0:
 			list[i].run = w.set.leaves[n.children-1]
 		case n.chain:

@@ -27,7 +27,15 @@ func (g *generator) suffixLoops() {
 // hasSuffixCode reports whether the machine has the loops for a listed dimension. The rest is
 // left out to keep the output small.
 func (g *generator) hasSuffixCode(dim int) bool {
-	return g.name == "avx512" || g.name == "avx2" && (dim < 4 || g.size == float64Size)
+	switch g.prefix() {
+	case "avx512", "avx2":
+		return true
+	case "avx512F32":
+		return dim < 6
+	case "avx2F32":
+		return dim < 4
+	}
+	return false
 }
 
 // records runs body for each record of a table, which starts with a 1.

@@ -23,6 +23,10 @@ func (g *generator) walkLoops() {
 		doc := s.doc("runs a word and all its descendants over a block of segments, in registers")
 		return g.routine(s.name("Subtree"), params, doc, func() { g.subtree(s) })
 	})
+	g.setShapes("broods", typ, g.broodShapes(), func(s shape) string {
+		doc := fmt.Sprintf("runs %d words of one parent and all their childless children over a block of segments, at dimension %d; see node.", s.order, s.dim)
+		return g.routine(fmt.Sprint("BroodD", s.dim), params, doc, func() { g.brood(s.dim, s.order) })
+	})
 	if g.size == float64Size {
 		g.set("solve", "%s", g.routine("Solve", "s []F, table []relationWord", "evaluates shuffle relations in place; see relationWord.", g.solve))
 	}
@@ -153,6 +157,62 @@ func (g *generator) leaves(children int) {
 	for i := range children {
 		g.add(partial, firstChild+vec(i), at(child, i*g.bytes()))
 		g.store(at(child, i*g.bytes()), partial)
+	}
+}
+
+// broodShapes lists the dimensions whose leaves are too few to hide the latency of a multiply-add, and
+// have no subtree. The order is how many siblings fit the registers, the scratch one included.
+func (g *generator) broodShapes() []shape {
+	var list []shape
+	for dim := 2 + len(g.subtreeShapes()); dim <= 4; dim++ {
+		list = append(list, shape{dim, min(dim, (g.vectors-dim)/(1+dim))})
+	}
+	return list
+}
+
+// brood is leaves for siblings with successive letters, which share the loads of the increments.
+func (g *generator) brood(dim, siblings int) {
+	word := func(i int) vec { return vec(i * (1 + dim)) }
+	child := func(i, c int) vec { return word(i) + 1 + vec(c) }
+	letter := func(c int) vec { return word(siblings) + vec(c) }
+	partial := letter(dim)
+	l := &nodeLoop{generator: g, n: g.arg("n"), w: g.arg("w"), temp: g.reg()}
+	own, parent, words, children := l.pointer("z", "z"), l.pointer("g", "g"), l.pointer("s", "s"), l.pointer("s", "child")
+	z, parentStep := g.word(field(l.w, "walkLayout_z")), g.inBytes(g.word(field(l.n, "node_gStep")))
+	vector := func(base reg, i int) mem { return at(base, i*g.bytes()) }
+	for i := range siblings {
+		g.load(word(i), vector(words, i))
+		for c := range dim {
+			g.zero(child(i, c))
+		}
+	}
+	g.repeat(g.word(field(l.w, "walkLayout_steps")), func() {
+		for c := range dim {
+			g.load(letter(c), vector(z, c))
+		}
+		for i := range siblings {
+			last := letter(i)
+			if siblings < dim {
+				last = partial + 1
+				g.load(last, vector(own, i))
+			}
+			g.load(partial, word(i))
+			g.fma(partial, last, vector(parent, 1))
+			g.fma(word(i), last, vector(parent, 0))
+			for c := range dim {
+				g.fma(child(i, c), partial, letter(c))
+			}
+		}
+		g.addImm(z, dim*g.bytes())
+		g.addImm(own, dim*g.bytes())
+		g.addReg(parent, parentStep)
+	})
+	for i := range siblings {
+		g.store(vector(words, i), word(i))
+		for c := range dim {
+			g.add(partial, child(i, c), vector(children, i*dim+c))
+			g.store(vector(children, i*dim+c), partial)
+		}
 	}
 }
 
