@@ -16,6 +16,8 @@ var avx2Set = kernelSet[float64]{
 	tick:          avx2Tick,
 	transpose:     avx2Transpose,
 	transposeDiff: avx2TransposeDiff,
+	gatherDiff:    avx2GatherDiff,
+	scatter:       avx2Scatter,
 	outerRows:     avx2OuterRows,
 	outerLanes:    avx2OuterLanes,
 	outerSpread:   avx2OuterSpread,
@@ -146,6 +148,16 @@ func avx2Transpose(dst *float64, src *float64, blocks int, dstRow int, dstNext i
 //
 //go:noescape
 func avx2TransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
+
+// avx2GatherDiff interleaves row[i+lag] - row[i], of rows that are anywhere; see scatteredFunc.
+//
+//go:noescape
+func avx2GatherDiff(lanes *float64, rows *[maxWidth]*float64, n int, lag int)
+
+// avx2Scatter deinterleaves to rows that are anywhere; see scatteredFunc.
+//
+//go:noescape
+func avx2Scatter(lanes *float64, rows *[maxWidth]*float64, n int, lag int)
 
 // avx2OuterRows sets dst to s + c·a⊗b, for rows elements of a and n of b.
 //

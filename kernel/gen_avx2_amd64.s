@@ -265,6 +265,114 @@ loop1:
 	VZEROUPPER
 	RET
 
+// avx2GatherDiff interleaves row[i+lag] - row[i], of rows that are anywhere; see scatteredFunc.
+TEXT ·avx2GatherDiff(SB), NOSPLIT, $0-32
+	MOVQ lanes+0(FP), AX
+	MOVQ rows+8(FP), BX
+	MOVQ n+16(FP), CX
+	MOVQ lag+24(FP), DX
+	SHLQ $3, DX
+	SUBQ SI, SI
+block1:
+	MOVQ (BX), DI
+	ADDQ SI, DI
+	VMOVUPD (DI)(DX*1), Y0
+	VSUBPD (DI), Y0, Y0
+	MOVQ 8(BX), DI
+	ADDQ SI, DI
+	VMOVUPD (DI)(DX*1), Y1
+	VSUBPD (DI), Y1, Y1
+	MOVQ 16(BX), DI
+	ADDQ SI, DI
+	VMOVUPD (DI)(DX*1), Y2
+	VSUBPD (DI), Y2, Y2
+	MOVQ 24(BX), DI
+	ADDQ SI, DI
+	VMOVUPD (DI)(DX*1), Y3
+	VSUBPD (DI), Y3, Y3
+	VUNPCKLPD Y1, Y0, Y4
+	VUNPCKHPD Y1, Y0, Y1
+	VUNPCKLPD Y3, Y2, Y0
+	VUNPCKHPD Y3, Y2, Y3
+	VPERM2F128 $0x20, Y0, Y4, Y2
+	VPERM2F128 $0x31, Y0, Y4, Y0
+	VPERM2F128 $0x20, Y3, Y1, Y4
+	VPERM2F128 $0x31, Y3, Y1, Y3
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y4, 32(AX)
+	VMOVUPD Y0, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ $128, AX
+	ADDQ $32, SI
+	ADDQ $-4, CX
+	CMPQ CX, $4
+	JLT skip2
+	JMP block1
+skip2:
+	CMPQ CX, $1
+	JLT skip3
+	// the last block overlaps the one before
+back4:
+	ADDQ $-32, AX
+	ADDQ $-8, SI
+	ADDQ $1, CX
+	CMPQ CX, $4
+	JLT back4
+	JMP block1
+skip3:
+	VZEROUPPER
+	RET
+
+// avx2Scatter deinterleaves to rows that are anywhere; see scatteredFunc.
+TEXT ·avx2Scatter(SB), NOSPLIT, $0-32
+	MOVQ lanes+0(FP), AX
+	MOVQ rows+8(FP), BX
+	MOVQ n+16(FP), CX
+	MOVQ lag+24(FP), DX
+	SHLQ $3, DX
+	SUBQ SI, SI
+block1:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VUNPCKLPD Y1, Y0, Y4
+	VUNPCKHPD Y1, Y0, Y1
+	VUNPCKLPD Y3, Y2, Y0
+	VUNPCKHPD Y3, Y2, Y3
+	VPERM2F128 $0x20, Y0, Y4, Y2
+	VPERM2F128 $0x31, Y0, Y4, Y0
+	VPERM2F128 $0x20, Y3, Y1, Y4
+	VPERM2F128 $0x31, Y3, Y1, Y3
+	MOVQ (BX), DI
+	VMOVUPD Y2, (DI)(SI*1)
+	MOVQ 8(BX), DI
+	VMOVUPD Y4, (DI)(SI*1)
+	MOVQ 16(BX), DI
+	VMOVUPD Y0, (DI)(SI*1)
+	MOVQ 24(BX), DI
+	VMOVUPD Y3, (DI)(SI*1)
+	ADDQ $128, AX
+	ADDQ $32, SI
+	ADDQ $-4, CX
+	CMPQ CX, $4
+	JLT skip2
+	JMP block1
+skip2:
+	CMPQ CX, $1
+	JLT skip3
+	// the last block overlaps the one before
+back4:
+	ADDQ $-32, AX
+	ADDQ $-8, SI
+	ADDQ $1, CX
+	CMPQ CX, $4
+	JLT back4
+	JMP block1
+skip3:
+	VZEROUPPER
+	RET
+
 // avx2OuterRows sets dst to s + c·a⊗b, for rows elements of a and n of b.
 TEXT ·avx2OuterRows(SB), NOSPLIT, $0-56
 	MOVQ dst+0(FP), AX

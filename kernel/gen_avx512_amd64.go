@@ -16,6 +16,8 @@ var avx512Set = kernelSet[float64]{
 	tick:          avx512Tick,
 	transpose:     avx512Transpose,
 	transposeDiff: avx512TransposeDiff,
+	gatherDiff:    avx512GatherDiff,
+	scatter:       avx512Scatter,
 	outerRows:     avx512OuterRows,
 	outerLanes:    avx512OuterLanes,
 	outerSpread:   avx512OuterSpread,
@@ -197,6 +199,16 @@ func avx512Transpose(dst *float64, src *float64, blocks int, dstRow int, dstNext
 //
 //go:noescape
 func avx512TransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
+
+// avx512GatherDiff interleaves row[i+lag] - row[i], of rows that are anywhere; see scatteredFunc.
+//
+//go:noescape
+func avx512GatherDiff(lanes *float64, rows *[maxWidth]*float64, n int, lag int)
+
+// avx512Scatter deinterleaves to rows that are anywhere; see scatteredFunc.
+//
+//go:noescape
+func avx512Scatter(lanes *float64, rows *[maxWidth]*float64, n int, lag int)
 
 // avx512OuterRows sets dst to s + c·a⊗b, for rows elements of a and n of b.
 //

@@ -16,6 +16,8 @@ var neonSet = kernelSet[float64]{
 	tick:          neonTick,
 	transpose:     neonTranspose,
 	transposeDiff: neonTransposeDiff,
+	gatherDiff:    neonGatherDiff,
+	scatter:       neonScatter,
 	outerRows:     neonOuterRows,
 	outerLanes:    neonOuterLanes,
 	outerSpread:   neonOuterSpread,
@@ -121,6 +123,16 @@ func neonTranspose(dst *float64, src *float64, blocks int, dstRow int, dstNext i
 //
 //go:noescape
 func neonTransposeDiff(dst *float64, src *float64, blocks int, dstRow int, dstNext int, srcRow int, srcNext int, lag int)
+
+// neonGatherDiff interleaves row[i+lag] - row[i], of rows that are anywhere; see scatteredFunc.
+//
+//go:noescape
+func neonGatherDiff(lanes *float64, rows *[maxWidth]*float64, n int, lag int)
+
+// neonScatter deinterleaves to rows that are anywhere; see scatteredFunc.
+//
+//go:noescape
+func neonScatter(lanes *float64, rows *[maxWidth]*float64, n int, lag int)
 
 // neonOuterRows sets dst to s + c·a⊗b, for rows elements of a and n of b.
 //

@@ -198,6 +198,90 @@ loop1:
 	BNE loop1
 	RET
 
+// neonGatherDiff interleaves row[i+lag] - row[i], of rows that are anywhere; see scatteredFunc.
+TEXT ·neonGatherDiff(SB), NOSPLIT, $0-32
+	MOVD lanes+0(FP), R0
+	MOVD rows+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD lag+24(FP), R3
+	LSL $3, R3
+	SUB R4, R4
+block1:
+	MOVD 0(R1), R5
+	ADD R4, R5
+	ADD R3, R5, R17
+	FMOVQ 0(R17), F0
+	FMOVQ 0(R5), F31
+	WORD $0x4effd400 // fsub v0.2d, v0.2d, v31.2d
+	MOVD 8(R1), R5
+	ADD R4, R5
+	ADD R3, R5, R17
+	FMOVQ 0(R17), F1
+	FMOVQ 0(R5), F31
+	WORD $0x4effd421 // fsub v1.2d, v1.2d, v31.2d
+	VUZP1 V1.D2, V0.D2, V2.D2
+	VUZP2 V1.D2, V0.D2, V1.D2
+	FMOVQ F2, 0(R0)
+	FMOVQ F1, 16(R0)
+	ADD $32, R0
+	ADD $16, R4
+	ADD $-2, R2
+	CMP $2, R2
+	BLT skip2
+	B block1
+skip2:
+	CMP $1, R2
+	BLT skip3
+	// the last block overlaps the one before
+back4:
+	ADD $-16, R0
+	ADD $-8, R4
+	ADD $1, R2
+	CMP $2, R2
+	BLT back4
+	B block1
+skip3:
+	RET
+
+// neonScatter deinterleaves to rows that are anywhere; see scatteredFunc.
+TEXT ·neonScatter(SB), NOSPLIT, $0-32
+	MOVD lanes+0(FP), R0
+	MOVD rows+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVD lag+24(FP), R3
+	LSL $3, R3
+	SUB R4, R4
+block1:
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	VUZP1 V1.D2, V0.D2, V2.D2
+	VUZP2 V1.D2, V0.D2, V1.D2
+	MOVD 0(R1), R5
+	ADD R4, R5, R17
+	FMOVQ F2, 0(R17)
+	MOVD 8(R1), R5
+	ADD R4, R5, R17
+	FMOVQ F1, 0(R17)
+	ADD $32, R0
+	ADD $16, R4
+	ADD $-2, R2
+	CMP $2, R2
+	BLT skip2
+	B block1
+skip2:
+	CMP $1, R2
+	BLT skip3
+	// the last block overlaps the one before
+back4:
+	ADD $-16, R0
+	ADD $-8, R4
+	ADD $1, R2
+	CMP $2, R2
+	BLT back4
+	B block1
+skip3:
+	RET
+
 // neonOuterRows sets dst to s + c·a⊗b, for rows elements of a and n of b.
 TEXT ·neonOuterRows(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0

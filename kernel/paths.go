@@ -12,9 +12,10 @@ type Paths[F Float] struct {
 	walk        *walk[F]     // nil if the shape is too large for lanes
 	flat, short *flatWalk[F] // nil if it is too small for tiles
 
-	points  []F // a burst of each lane's points, where they must be copied
-	rows    []F // each lane's signature
-	staging []F // signatures on their way to a large result
+	points  []F          // a burst of each lane's points, where they must be copied
+	rows    []F          // each lane's signature
+	staging []F          // signatures on their way to a large result
+	places  [maxWidth]*F // of each lane's row, during a call
 	costs   pathCosts
 }
 

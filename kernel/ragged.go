@@ -11,6 +11,7 @@ func SignSome[F Float, P coordinate](ctx context.Context, p *Paths[F], dst []F, 
 		panic("kernel: SignSome: lengths do not match")
 	}
 	var m method
+	direct, _ := any(paths).([][]F)
 	offered, values := 0, 0 // that m is for
 	for len(which) > 0 {
 		group, longest := which[:min(len(which), p.plan.set.width)], 0
@@ -24,7 +25,12 @@ func SignSome[F Float, P coordinate](ctx context.Context, p *Paths[F], dst []F, 
 		for m.paths > 1 && longest > minRaggedStretch*dim && 2*len(paths[group[m.paths/2]]) < longest {
 			m, offered = p.choose(m.paths/2, longest/dim-1), 0
 		}
-		if err := signGroup(ctx, p, m, dst, paths, group[:m.paths]); err != nil {
+		if direct != nil && p.takesInPlace(m, direct, group) {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			p.signInPlace(m, dst, direct, group)
+		} else if err := signGroup(ctx, p, m, dst, paths, group[:m.paths]); err != nil {
 			return err
 		}
 		which = which[m.paths:]
@@ -34,6 +40,37 @@ func SignSome[F Float, P coordinate](ctx context.Context, p *Paths[F], dst []F, 
 
 // minRaggedStretch is the points from which stretches pay for being joined.
 const minRaggedStretch = 64
+
+// takesInPlace reports whether a group fills the lanes with paths of one length, and of one block.
+func (p *Paths[F]) takesInPlace(m method, paths [][]F, group []int) bool {
+	set, dim, values := p.plan.set, p.plan.dim, len(paths[group[0]])
+	if set.scatter == nil || m.paths < set.width || p.plan.words != nil || min(p.plan.row, values-dim) < set.width || values-dim > p.walk.block*dim {
+		return false
+	}
+	for _, i := range group {
+		if len(paths[i]) != values {
+			return false
+		}
+	}
+	return true
+}
+
+// signInPlace is signGroup without the copies, which would take as long as a short path's sums.
+func (p *Paths[F]) signInPlace(m method, dst []F, paths [][]F, group []int) {
+	set, dim, row := p.plan.set, p.plan.dim, p.plan.row
+	for l, i := range group {
+		p.places[l] = &paths[i][0]
+	}
+	n := len(paths[group[0]]) - dim
+	p.walk.begin(m.subset)
+	set.gatherDiff(&p.walk.buf.z[0], &p.places, n, dim)
+	p.walk.runBlock(n / dim)
+	for l, i := range group {
+		p.places[l] = &dst[i*row:][:row][0]
+	}
+	set.scatter(&p.walk.finish()[0], &p.places, row, 0)
+	clear(p.places[:])
+}
 
 // signGroup pads each path by repeating its last point, which changes no sum.
 func signGroup[F Float, P coordinate](ctx context.Context, p *Paths[F], m method, dst []F, paths [][]P, group []int) error {

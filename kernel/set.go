@@ -30,9 +30,10 @@ type kernelSet[F Float] struct {
 
 	// These exist only in float64.
 
-	dot   func(x, y []F) F
-	spin  func(rounds int) F
-	solve func(s []F, relations []relationWord)
+	gatherDiff, scatter scatteredFunc[F] // only in assembly
+	dot                 func(x, y []F) F
+	spin                func(rounds int) F
+	solve               func(s []F, relations []relationWord)
 	// gram[n-1] updates a tile of gramRows rows and n vectors. gramEdge and
 	// gramCorner update gramRows rows and one row of a partial vector.
 	gramRows                    int

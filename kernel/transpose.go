@@ -5,6 +5,12 @@ package kernel
 // apart. The differencing form reads src[i+lag] - src[i] in place of src[i].
 type transposeFunc[F Float] func(dst, src *F, blocks, dstRow, dstNext, srcRow, srcNext, lag int)
 
+// A scatteredFunc moves n ≥ width elements of each lane from or to a row of its own.
+type scatteredFunc[F Float] func(lanes *F, rows *[maxWidth]*F, n, lag int)
+
+// maxWidth is the most float64s in a vector.
+const maxWidth = cacheLine / 8
+
 // Interleave fills dst, in the lane layout, from Width rows of src that start
 // stride apart: dst[i*Width+l] = src[l*stride+i]. They must not overlap.
 func (b Backend) Interleave(dst, src []float64, stride int) { b.kernels().interleave(dst, src, stride) }

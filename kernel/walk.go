@@ -150,20 +150,27 @@ func (w *walk[F]) begin(onlySubset bool) {
 }
 
 func (w *walk[F]) advance(points []F, stride, segments int) {
+	buf := &w.buf
+	for done, steps := 0, 0; done < segments; done += steps {
+		steps = share(segments-done, w.block)
+		w.set.increments(buf.z[:steps*buf.zStep], points[done*w.dim:], stride, w.dim)
+		w.runBlock(steps)
+	}
+}
+
+// runBlock takes the first so many increments of the buffer.
+func (w *walk[F]) runBlock(steps int) {
 	buf, visits := &w.buf, w.all
+	buf.steps = steps
+	if w.onlySubset && w.unrolled != nil {
+		w.unrolled(&buf.s[0], &buf.z[0], w.spill, steps)
+		return
+	}
 	if w.onlySubset {
 		visits = w.subset
 	}
-	for done := 0; done < segments; done += buf.steps {
-		buf.steps = share(segments-done, w.block)
-		w.set.increments(buf.z[:buf.steps*buf.zStep], points[done*w.dim:], stride, w.dim)
-		if w.onlySubset && w.unrolled != nil {
-			w.unrolled(&buf.s[0], &buf.z[0], w.spill, buf.steps)
-			continue
-		}
-		for i := range visits {
-			visits[i].run(&visits[i].node, buf)
-		}
+	for i := range visits {
+		visits[i].run(&visits[i].node, buf)
 	}
 }
 

@@ -21,7 +21,7 @@ func (c contractor) addRight(dst, g, x []float64, order int) {
 }
 
 // maxScalarLen is the longest g whose levels are too short for calls to a kernel.
-const maxScalarLen = 256
+const maxScalarLen = 512
 
 // addBoth is addRight to dy and then addLeft to dx, for the product x ⊗ y.
 func (c contractor) addBoth(dx, dy, g, x, y []float64, order int) {
@@ -30,7 +30,44 @@ func (c contractor) addBoth(dx, dy, g, x, y []float64, order int) {
 		c.addLeft(dx, g, y, order)
 		return
 	}
-	c.eachCut(order, func(u, v, uv span) { addCut(u.of(dx), v.of(dy), uv.of(g), u.of(x), v.of(y)) })
+	for k, u := 1, (span{0, c.dim}); k < order; k, u = k+1, u.next(c.dim) { // eachCut, without its calls
+		du, xu, v, uv := u.of(dx), u.of(x), span{0, c.dim}, u
+		for range order - k {
+			uv = uv.next(c.dim)
+			switch v.len {
+			case 2:
+				addCutOf2(du, (*[2]float64)(dy[v.start:]), uv.of(g), xu, (*[2]float64)(y[v.start:]))
+			case 4:
+				addCutOf4(du, (*[4]float64)(dy[v.start:]), uv.of(g), xu, (*[4]float64)(y[v.start:]))
+			default:
+				addCut(du, v.of(dy), uv.of(g), xu, v.of(y))
+			}
+			v = v.next(c.dim)
+		}
+	}
+}
+
+// addCutOf2 and addCutOf4 are addCut for rows too short to loop over.
+func addCutOf2(dx []float64, dy *[2]float64, rows, x []float64, y *[2]float64) {
+	y0, y1, s0, s1 := y[0], y[1], dy[0], dy[1]
+	dx = dx[:len(x)]
+	for i, v := range x {
+		r := (*[2]float64)(rows[2*i : 2*i+2])
+		dx[i] += r[0]*y0 + r[1]*y1
+		s0, s1 = s0+v*r[0], s1+v*r[1]
+	}
+	dy[0], dy[1] = s0, s1
+}
+
+func addCutOf4(dx []float64, dy *[4]float64, rows, x []float64, y *[4]float64) {
+	y0, y1, y2, y3, s0, s1, s2, s3 := y[0], y[1], y[2], y[3], dy[0], dy[1], dy[2], dy[3]
+	dx = dx[:len(x)]
+	for i, v := range x {
+		r := (*[4]float64)(rows[4*i : 4*i+4])
+		dx[i] += (r[0]*y0 + r[1]*y1) + (r[2]*y2 + r[3]*y3)
+		s0, s1, s2, s3 = s0+v*r[0], s1+v*r[1], s2+v*r[2], s3+v*r[3]
+	}
+	dy[0], dy[1], dy[2], dy[3] = s0, s1, s2, s3
 }
 
 // addCut is addProducts and addRows in one pass over a matrix, two rows at a time.

@@ -41,9 +41,15 @@ func (s *powerSeries) steps(x []float64, ratio func(m float64) float64, keep []f
 		n := s.lengths[k]
 		u, t := s.u[:n], s.t[:n]
 		s.plans[k].Mul(t, x[:n], u)
-		s.backend.Sub(t, t, u)
-		clear(u)
-		s.backend.Axpy(u, ratio(float64(order-k+1)), t)
+		if r := ratio(float64(order - k + 1)); n < minDotLen {
+			for i, v := range t {
+				u[i] = r * (v - u[i])
+			}
+		} else {
+			s.backend.Sub(t, t, u)
+			clear(u)
+			s.backend.Axpy(u, r, t)
+		}
 		keep = keep[copy(keep, u):]
 	}
 }
@@ -70,9 +76,11 @@ func (s *powerSeries) gradient(g, x []float64, ratio func(m float64) float64) {
 		clear(du)
 		c.addBoth(g, du, step, x, u, k+1)
 		kept, step = kept[:len(kept)-n], s.u[:n]
-		clear(step)
-		s.backend.Axpy(step, ratio(float64(order-k+1)), du)
-		s.backend.Axpy(g[:n], 1, step)
+		r, sum := ratio(float64(order-k+1)), g[:n]
+		for i, v := range du {
+			step[i] = r * v
+			sum[i] += r * v
+		}
 	}
 }
 
