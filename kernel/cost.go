@@ -128,21 +128,23 @@ func (p *Paths[F]) choose(paths, segments int) method {
 // large: where rows are too short for anything else, and otherwise.
 const (
 	maxShortRowLanesBytes = 128 << 10
-	maxPlainLanesLen      = 256
+	maxPlainLanesLen      = 400
 )
 
-// WindowMethod returns the fastest way to get the windows of a shape in precision F, where there is work for
-// a vector's lanes: panels if they suit, and a plan with so many lanes. If that is more than 1, it beats panels
-// for a [Stream], but not for a [Block]. It panics as [NewPlan] does.
-func WindowMethod[F Float](b Backend, dim, order int) (panels bool, lanes int) {
+// WindowMethod returns the fastest ways to get a shape's windows in precision F: whether a [Block] suits a
+// series, and how many lanes a plan should have for other work that can fill them. It panics as [NewPlan] does.
+func WindowMethod[F Float](b Backend, dim, order int) (block bool, lanes int) {
 	set, size := kernelsOf[F](b), levelOffsets(dim, order)[order+1]
 	_, straight := set.lanes[shape{dim, order}]
+	_, flat := set.flat[shape{dim, order}]
 	_, letters := set.suffixCodeFor(dim, order)
 	fits, panels := size*set.vectorBytes() <= maxShortRowLanesBytes, panelsSuit[F](b, dim, order)
 	switch {
 	case straight || letters > 0 && fits:
 		return false, set.width
-	case dim > 1 && (size < maxPlainLanesLen || fits && !panels && dim < set.width):
+	case dim == 1 || flat && panels:
+		return panels, 1
+	case size < maxPlainLanesLen || fits && !panels && dim < set.width:
 		return panels, set.width
 	}
 	return panels, 1

@@ -2045,10 +2045,10 @@ skip5:
 // avx2F32Letters scans level 1, and scales the increments for the other levels; see letterOp.
 TEXT ·avx2F32Letters(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ letterOp_first(AX), BX
 	MOVQ letterOp_partial(AX), CX
 	MOVQ letterOp_vectors(AX), DX
 	MOVQ letterOp_scales(AX), R13
+	SUBQ BX, BX
 	VMOVUPS letterOp_mask(AX), Y3
 	VMOVUPS letterOp_clock(AX), Y4
 loop1:

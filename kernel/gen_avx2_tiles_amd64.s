@@ -3227,10 +3227,10 @@ skip5:
 // avx2Letters scans level 1, and scales the increments for the other levels; see letterOp.
 TEXT ·avx2Letters(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ letterOp_first(AX), BX
 	MOVQ letterOp_partial(AX), CX
 	MOVQ letterOp_vectors(AX), DX
 	MOVQ letterOp_scales(AX), R13
+	SUBQ BX, BX
 	VMOVUPD letterOp_mask(AX), Y3
 	VMOVUPD letterOp_clock(AX), Y4
 loop1:

@@ -4065,10 +4065,10 @@ skip5:
 // avx512Letters scans level 1, and scales the increments for the other levels; see letterOp.
 TEXT ·avx512Letters(SB), NOSPLIT, $0-56
 	MOVQ op+0(FP), AX
-	MOVQ letterOp_first(AX), BX
 	MOVQ letterOp_partial(AX), CX
 	MOVQ letterOp_vectors(AX), DX
 	MOVQ letterOp_scales(AX), R13
+	SUBQ BX, BX
 	VMOVUPD letterOp_mask(AX), Z3
 	VMOVUPD letterOp_clock(AX), Z4
 loop1:

@@ -1449,10 +1449,10 @@ skip5:
 // neonLetters scans level 1, and scales the increments for the other levels; see letterOp.
 TEXT ·neonLetters(SB), NOSPLIT, $0-56
 	MOVD op+0(FP), R0
-	MOVD letterOp_first(R0), R1
 	MOVD letterOp_partial(R0), R2
 	MOVD letterOp_vectors(R0), R3
 	MOVD letterOp_scales(R0), R11
+	SUB R1, R1
 	FMOVQ letterOp_mask(R0), F3
 	FMOVQ letterOp_clock(R0), F4
 loop1:

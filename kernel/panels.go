@@ -49,7 +49,7 @@ type panelCode[F Float] struct {
 type letterOp struct {
 	mask, clock, ones    rawVector
 	scales               unsafe.Pointer // 1, 1/2, …
-	first, vectors       int
+	vectors              int
 	height, reach, down  int // height is times the size of an element
 	partial              int // from an increment to level 1
 	zNext, next, rowNext int

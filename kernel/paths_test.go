@@ -37,7 +37,7 @@ func TestSignMatchesReference(t *testing.T) {
 		add(dim, order, 1, 1+(dim+order)%4)
 		add(dim, order, 1+(dim*order)%19, 97+30000/(100+sigtest.Len(dim, order)))
 	})
-	for _, s := range [][2]int{{2, 13}, {3, 9}, {5, 6}, {7, 5}, {37, 3}, {129, 2}, {300, 2}} {
+	for _, s := range [][2]int{{2, 13}, {3, 9}, {5, 6}, {7, 5}, {9, 4}, {37, 3}, {129, 2}, {300, 2}} {
 		add(s[0], s[1], 1, 98)
 		add(s[0], s[1], 1, 16)
 	}

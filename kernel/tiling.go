@@ -16,7 +16,7 @@ import "slices"
 // before. Both are in one tile, so a result may overwrite an operand.
 //
 // The inner loop goes over steps in time, so the work of finding a tile's
-// operands is shared by all the segments of a path or the windows of a block.
+// operands is shared by all the segments of a path.
 
 // A tiling is that geometry for one shape.
 type tiling[F Float] struct {

@@ -33,7 +33,7 @@ func banked(b *sliding.Bank, c sliding.Config, series [][]float64) [][]float64 {
 
 func TestBankMatchesSeries(t *testing.T) {
 	sigtest.EachBackend(t, func(t *testing.T, b kernel.Backend) {
-		for i, s := range [][4]int{{2, 6, 432, 11}, {2, 3, 1, 1}, {3, 3, 13, 16}, {9, 2, 40, 9}, {4, 4, 23, 3}, {5, 3, 131, 9}, {8, 3, 21, 2}} {
+		for i, s := range [][4]int{{2, 6, 432, 11}, {2, 3, 1, 1}, {3, 3, 13, 16}, {9, 2, 40, 9}, {4, 4, 23, 3}, {5, 3, 131, 9}, {8, 3, 21, 2}, {21, 2, 139, 3}} {
 			c := config(t, b, s[0], s[1], s[2])
 			c.Time = i%2 == 0
 			series := make([][]float64, s[3])

@@ -17,8 +17,9 @@ import (
 func TestEachAndThreadsGiveTheSameBits(t *testing.T) {
 	points := temperature(5000)
 	sigtest.EachBackend(t, func(t *testing.T, b kernel.Backend) {
-		for _, s := range [][3]int{{2, 6, 10}, {2, 6, 100}, {2, 6, 433}, {2, 7, 100}, {2, 7, 701}} {
+		for _, s := range [][3]int{{2, 6, 10}, {2, 6, 100}, {2, 6, 433}, {2, 7, 100}, {2, 7, 701}, {8, 2, 101}} {
 			c, window := config(t, b, s[0], s[1], s[2]), s[2]
+			points := points[:len(points)/(s[0]-1)*(s[0]-1)]
 			c.Time = true
 			want, size := filled(t, c, points), c.Shape.Len()
 			for _, c.Threads = range []int{1, 2, 7, tensor.MaxThreads} {

@@ -96,7 +96,7 @@ func checkRows[F kernel.Float](t *testing.T, what string, c sliding.Config, rows
 	}
 }
 
-// The shapes take each method: lanes with and without straight-line code, tiles,
+// The shapes take each method: lanes with and without straight-line code, panels,
 // and steps on flat tensors. The window is no multiple of a block.
 func TestEveryMethod(t *testing.T) {
 	const window, count = 53, 70

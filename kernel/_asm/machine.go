@@ -18,9 +18,9 @@ type machine interface {
 	addWord(dst reg, src mem)
 	addImm(dst reg, n int)
 	mulReg(dst, src reg)
+	toBytes(r reg) // multiplies by the size of an element
 	// locate returns the address base + offset, for several accesses before the next call.
 	locate(base, offset reg) mem
-	toBytes(r reg) // multiplies by the size of an element
 
 	// Control.
 	jump(label string)

@@ -41,12 +41,13 @@ func (g *generator) letters() {
 	const sum, z, scaled, mask, clock vec = 0, 1, 2, 3, 4
 	op := g.arg("op")
 	opField := func(name string) mem { return field(op, "letterOp_"+name) }
-	column, partial, vectors := g.word(opField("first")), g.word(opField("partial")), g.word(opField("vectors"))
+	column, partial, vectors := g.reg(), g.word(opField("partial")), g.word(opField("vectors"))
 	source, record, older, rows, steps, p, height, scales := g.reg(), g.reg(), g.reg(), g.reg(), g.reg(), g.reg(), g.reg(), g.word(opField("scales"))
 	start := func(r reg, arg string) {
 		g.loadArg(r, g.frame(arg))
 		g.addReg(r, column)
 	}
+	g.subReg(column, column)
 	g.load(mask, opField("mask"))
 	g.load(clock, opField("clock"))
 	g.repeat(vectors, func() {
