@@ -127,7 +127,7 @@ func (p *Paths[F]) choose(paths, segments int) method {
 // The longest tensors that are worth running in lanes, whose state is a vector's width times as
 // large: where rows are too short for anything else, and otherwise.
 const (
-	maxShortRowLanesBytes = 128 << 10
+	maxShortRowLanesBytes = 128_000
 	maxPlainLanesLen      = 400
 )
 

@@ -91,13 +91,17 @@ func panelCodeFor[F Float](b Backend, dim int) (set *kernelSet[F], best panelCod
 	return set, best
 }
 
-// Panels that waste a fifth of their tiles pay only while the records stay in the cache.
-const minPanelFill, maxWastefulLen = 0.8, 1 << 12
+const (
+	// Panels that waste a fifth of their tiles pay only while whole tensors stay in the cache.
+	minPanelFill, maxWastefulLen = 0.8, 1 << 12
+	// A tile reads the lower levels of every step's record, so a block of them must stay in the L2 cache.
+	maxLowerBytes = 28 << 10
+)
 
 // panelsSuit reports whether panels beat whole extensions and products of flat tensors.
 func panelsSuit[F Float](b Backend, dim, order int) bool {
 	p := newPanelling[F](b, dim, order, true)
-	if p == nil {
+	if p == nil || p.starts[order]*sizeOf[F]() > maxLowerBytes {
 		return false
 	}
 	fill := float64(dim*dim) / float64(p.down()*p.across()*p.tileLen)
