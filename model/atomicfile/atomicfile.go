@@ -11,6 +11,7 @@
 package atomicfile
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -37,7 +38,14 @@ type File struct {
 	target  string
 	temp    *os.File
 	release func() // lets others clear temp away; nil once committed or discarded
+
+	unsynced int        // bytes written since a sync was last started
+	syncing  chan error // nil unless one has been started, and not waited for
+	errSync  error      // the first that one gave: the system may tell of a failed write only once
 }
+
+// syncEvery is the bytes after which a sync is started beside the writing, so that little is left for Commit's.
+const syncEvery = 8 << 20
 
 // Create starts a file that will replace the regular file at path, if there is
 // one. Callers defer Discard.
@@ -64,7 +72,20 @@ func Create(path string) (*File, error) {
 // Write implements io.Writer. It does not buffer.
 func (f *File) Write(p []byte) (int, error) {
 	n, err := f.temp.Write(p)
+	f.unsynced += n
+	if f.unsynced >= syncEvery && (f.syncing == nil || len(f.syncing) > 0) {
+		f.awaitSync()
+		done := make(chan error, 1)
+		f.unsynced, f.syncing = 0, done
+		go func() { done <- f.temp.Sync() }()
+	}
 	return n, cause(err)
+}
+
+func (f *File) awaitSync() {
+	if f.syncing != nil {
+		f.errSync, f.syncing = cmp.Or(f.errSync, <-f.syncing), nil
+	}
 }
 
 // WriteAt implements io.WriterAt.
@@ -76,7 +97,8 @@ func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 // Commit puts the file in place, or else discards it.
 func (f *File) Commit() error {
 	defer f.Discard()
-	err := f.temp.Sync()
+	f.awaitSync()
+	err := cmp.Or(f.errSync, f.temp.Sync())
 	if err == nil {
 		err = f.temp.Close()
 	}
@@ -98,6 +120,7 @@ func (f *File) Discard() {
 	if f.release == nil {
 		return
 	}
+	f.awaitSync()
 	// Either Commit has done both, or the caller is already reporting a failure.
 	_ = f.temp.Close()
 	_ = os.Remove(f.temp.Name())

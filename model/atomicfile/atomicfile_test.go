@@ -98,3 +98,22 @@ func TestClearsOnlyAbandonedFiles(t *testing.T) {
 	must(t, busy.Commit())
 	wantFiles(t, dir, map[string]string{"a": "a", "busy": "", users: ""})
 }
+
+func TestAnEarlySyncThatFailsStopsTheCommit(t *testing.T) {
+	dir, large := t.TempDir(), strings.Repeat("x", syncEvery)
+	path := filepath.Join(dir, "a")
+	must(t, Write(path, text(large)))
+
+	f, err := Create(path)
+	must(t, err)
+	lost := errors.New("lost")
+	f.syncing = make(chan error, 1)
+	f.syncing <- lost
+	must(t, text(large+"more")(f)) // which starts another, that succeeds
+	if err := f.Commit(); !errors.Is(err, lost) {
+		t.Errorf("the commit gave %v", err)
+	}
+	if data, err := os.ReadFile(path); err != nil || string(data) != large {
+		t.Errorf("the old file has %d bytes: %v", len(data), err)
+	}
+}
