@@ -16,8 +16,6 @@ import pandas as pd
 import sets
 from threadpoolctl import threadpool_limits
 
-GROUPS = {"grids": (grids.boosting, grids.additive), "loads": (loads.boosting, loads.additive)}
-
 
 def rmse(series: list[load.Load], forecasts: list[pd.Series]) -> float:
     """The geometric mean over the series, each on the test rows that have an actual and a forecast."""
@@ -27,7 +25,9 @@ def rmse(series: list[load.Load], forecasts: list[pd.Series]) -> float:
 
 def score(series: list[load.Load], delay: str) -> sets.Scores:
     first = series[0]
-    boosting, additive = GROUPS[first.source.group]
+    boosting, additive = (
+        (grids.boosting, grids.additive) if first.source.group == "grids" else (loads.boosting, loads.additive)
+    )
     forecasts = {"boosting": boosting(series, first.steps(delay))}
     if first.source.gam:
         forecasts |= {rival: [forecast] for rival, forecast in additive(first, first.steps(delay)).items()}

@@ -1,4 +1,4 @@
-"""The data sets of sets.json, and the rivals' saved scores on them."""
+"""The data sets of sets.json and unseen.json, and the rivals' saved scores on them."""
 
 import argparse
 import csv
@@ -18,7 +18,7 @@ class DataSet:
     """A file with the columns time and demand, and how to backtest on it."""
 
     name: str
-    group: Literal["grids", "loads"]  # the module that defines its rivals
+    group: Literal["grids", "loads", "unseen"]  # it decides the rivals, and the table
     file: str  # within the data folder
     test_from: str  # a date on the local clock; the test period runs to the end of the file
     delays: list[str]  # as sigcast's --delay: steps, or days such as 7d
@@ -40,18 +40,24 @@ class Scores:
 
 
 Case = tuple[str, str]  # a set's name and a delay
-SETS = {fields["name"]: DataSet(**fields) for fields in json.loads((HERE / "sets.json").read_text())}
+SETS = {
+    fields["name"]: DataSet(**fields)
+    for file in ("sets.json", "unseen.json")
+    for fields in json.loads((HERE / file).read_text())
+}
 
 
 def parse_arguments(parser: argparse.ArgumentParser) -> tuple[argparse.Namespace, list[DataSet]]:
     """Add the arguments that choose sets, and return the chosen ones, whose files exist."""
     parser.add_argument("--data", type=Path, required=True, help="folder laid out as in docs/data.md")
-    parser.add_argument("sets", nargs="*", metavar="SET", help=f"any of {', '.join(SETS)}; by default all")
+    parser.add_argument("--unseen", action="store_true", help="take the sets of unseen.json, not those of sets.json")
+    parser.add_argument("sets", nargs="*", metavar="SET", help="by default all")
     args = parser.parse_args()
+    names = [s.name for s in SETS.values() if (s.group == "unseen") == args.unseen]
     for name in args.sets:
-        if name not in SETS:
-            parser.error(f"there is no set {name!r}; choose from {', '.join(SETS)}")
-    chosen = [SETS[name] for name in args.sets or SETS]
+        if name not in names:
+            parser.error(f"there is no set {name!r}; choose from {', '.join(names)}")
+    chosen = [SETS[name] for name in args.sets or names]
     missing = [s.file for s in chosen if not (args.data / s.file).is_file()]
     if missing:
         parser.error(f"{args.data} lacks {', '.join(missing)}: see docs/data.md, or name only the sets that you have")
