@@ -45,11 +45,17 @@ func TestAChangeOfRegimeIsFollowed(t *testing.T) {
 		"none":      {0, func(*model.Series, int) float64 { return 0 }},
 		"level":     {5, func(*model.Series, int) float64 { return -200 }},
 		"amplitude": {5, func(_ *model.Series, row int) float64 { return 90 * math.Cos(2*math.Pi*float64(row)/perDay) }},
-		"weekly shape": {29, func(s *model.Series, row int) float64 {
+		"weekly shape": {15, func(s *model.Series, row int) float64 {
 			if at := s.Time(row); at.Weekday() == time.Sunday || holidays(at).Holiday {
 				return 0
 			}
 			return -80
+		}},
+		"one weekday": {21, func(s *model.Series, row int) float64 {
+			if s.Time(row).Weekday() == time.Saturday {
+				return 120
+			}
+			return 0
 		}},
 	} {
 		t.Run(name, func(t *testing.T) {

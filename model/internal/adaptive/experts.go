@@ -85,7 +85,7 @@ func (s *firstStage) serialize(c *codec.Coder) {
 		for slot := range filters {
 			filters[slot].Serialize(c)
 			if s.m.experts[i].Haste != nil {
-				filters[slot].SerializeUnrest(c)
+				filters[slot].SerializeHaste(c)
 			}
 		}
 	}
@@ -127,7 +127,7 @@ func (s *firstStage) learn(x *example, actual float64) (residual float64, traine
 	for i := range s.filters {
 		e, f := &s.m.experts[i], &s.filters[i][x.slot]
 		n := len(f.Weights)
-		sample := kalman.Sample{X: features[:n], Y: s.m.warp.apply(actual) - x.frozen, Noise: x.noise * e.PerDay, Date: x.date}
+		sample := kalman.Sample{X: features[:n], Y: s.m.warp.apply(actual) - x.frozen, Noise: x.noise * e.PerDay, Date: x.date, Special: design.Special(&x.risks)}
 		residual += f.Learn(s.m.Backend, &e.Dynamics, sample, s.scratch[:n]) / float64(len(s.filters))
 		features = features[n:]
 	}

@@ -17,34 +17,37 @@ const (
 
 	inLast // residual
 	inChange
-	inChangeBefore
-	inDay // the running means of the residual
-	inWeek
+	inHours // the running means of the residual
+	inDay
 	inLastScaled // to this slot's usual residual
 	inLastByNight
-	inLastBySlot // as far as it carries over into this slot more than into others
-	inChangeBySlot
-	inLargeLast // the part beyond the usual
-	inLargeChange
+	inLastBySlot  // as far as it carries over into this slot more than into others
+	inLastByLevel // of the actual, against the day's
+	inChangeByJitter
 	inStretch
+	inMoveByLast // the experts' move, which is larger on a day that runs high
+
+	// A spike fades otherwise than a dip, and leaves the experts too low in the mean.
+	inLastSize
+	inChangeSize
+	inUsualSize
 
 	inDayResidualMove // on the newest day and in the newest week that are known
 	inWeekResidual
-	inWeekResidualMove
 	inHabit // the residual at this time of the last days of this kind
 
+	inDailyTrend // the target's last step, and the one before, against the same steps on the last days
+	inDailyTrendBefore
+
 	inActualThen // the target's own past, against the experts' forecast
-	inDayActual
-	inWeekActual
 	inTypical
-	inWeekly
 	inDayMove
 	inWeekMove
+	inDailyMove
 	inTypicalMove
 	inWeeklyMove
 
 	inTrend // the target's last step, and that against the same step on earlier days
-	inDayTrend
 	inTypicalTrend
 	inWeeklyTrend
 	numInputs
@@ -84,54 +87,55 @@ func (q *question) lean() {
 // inputs fills in the inputs of the correction.
 func (s *secondStage) inputs(in *[numInputs]float64, q *question) {
 	t, then, mean := s.trace, q.then, q.base.mean
-	// back returns the row forecast, the origin and the row before that, whole periods earlier.
-	back := func(period int) (now, atOrigin, before *lag) {
-		at := q.row - roundUp(int64(q.lead), int64(period))
-		return t.heldLag(at, q.newest), t.heldLag(at-int64(q.lead), q.newest), t.heldLag(at-int64(q.lead)-1, q.newest)
-	}
-	day, dayThen, dayBefore := back(t.day)
-	week, weekThen, weekBefore := back(t.week)
 	origin, slot := q.row-int64(q.lead), &t.bySlot[q.x.slot]
-	kind, kindThen := kindOf(q.x.rest), kindOf(t.heldLag(origin, q.newest).rest)
+	held := func(row int64) *lag { return t.heldLag(row, q.newest) }
+	// back returns the row forecast, the origin and the row before that, some rows earlier.
+	back := func(rows int64) (now, atOrigin, before *lag) {
+		return held(q.row - rows), held(origin - rows), held(origin - rows - 1)
+	}
+	days := roundUp(int64(q.lead), int64(t.day))
+	day, dayThen, dayBefore := back(days)
+	week, weekThen, weekBefore := back(roundUp(int64(q.lead), int64(t.week)))
+	kind, kindThen := kindOf(q.x.rest), kindOf(held(origin).rest)
 	move := func(now, atOrigin float32) float64 { return float64(now-atOrigin) - (mean - then.mean) }
-	change, trend, usual := then.last-then.second, then.actual-float64(t.heldLag(origin-1, q.newest).actual), slot.residual
+	before := held(origin - 1).actual
+	change, trend, usual := then.last-then.second, then.actual-float64(before), slot.residual
 	soon := 1 / float64(q.lead*q.lead) // The carry-over is measured from one row to the next.
+	// In usual residuals: how far a residual, and an actual from the day's level, may lie before they count no more.
+	const farResidual, farActual = 2, 3
 	*in = [...]float64{
 		inDissent: q.base.dissent, inDissentThen: then.dissent, inRoughness: q.base.roughness,
 
-		inLast: then.last, inChange: change, inChangeBefore: then.second - then.third, inDay: then.day, inWeek: then.week,
-		inLastScaled:   then.last * (usual - then.usual) / (usual + then.usual),
-		inLastByNight:  then.last * s.waves[q.x.slot].cos,
-		inLastBySlot:   then.last * soon * slot.carry.beyond(&t.overall.carry),
-		inChangeBySlot: change * soon * slot.changeCarry.beyond(&t.overall.changeCarry),
-		inLargeLast:    then.last - stats.Clamp(then.last, then.usual),
-		inLargeChange:  change - stats.Clamp(change, then.usualChange),
-		inStretch:      then.stretch * (mean - then.dayLevel),
+		inLast: then.last, inChange: change, inHours: then.hours, inDay: then.day,
+		inLastScaled:     then.last * (usual - then.usual) / (usual + then.usual),
+		inLastByNight:    then.last * s.waves[q.x.slot].cos,
+		inLastBySlot:     then.last * soon * slot.carry.Beyond(&t.overall.carry),
+		inLastByLevel:    then.last * stats.Clamp((then.actual-then.dayLevel)/(farActual*t.overall.residual), 1),
+		inChangeByJitter: change * then.jitter,
+		inStretch:        then.stretch * (mean - then.dayLevel),
+		inMoveByLast:     (mean - then.mean) * stats.Clamp(then.last/(farResidual*then.usual), 1),
 
-		inDayResidualMove: float64(day.residual - dayThen.residual), inHabit: float64(day.habit[kind]),
-		inWeekResidual: float64(week.residual), inWeekResidualMove: float64(week.residual - weekThen.residual),
+		inLastSize: math.Abs(then.last) - then.usual, inChangeSize: math.Abs(change) - then.usualChange, inUsualSize: usual,
 
-		inActualThen: then.actual - mean, inWeekActual: float64(week.actual) - mean,
-		inTypical: float64(day.typical[kind]) - mean, inWeekly: float64(week.weekly) - mean,
-		inWeekMove: move(week.actual, weekThen.actual), inWeeklyMove: move(week.weekly, weekThen.weekly),
+		inDayResidualMove: float64(day.residual - dayThen.residual), inWeekResidual: float64(week.residual), inHabit: float64(day.habit[kind]),
+
+		inDailyTrend:       trend - float64(dayThen.daily-dayBefore.daily),
+		inDailyTrendBefore: float64((before - held(origin-2).actual) - (dayBefore.daily - held(origin-days-2).daily)),
+
+		inActualThen: then.actual - mean, inTypical: float64(day.typical[kind]) - mean,
+		inDailyMove:   move(day.daily, dayThen.daily),
 		inTypicalMove: move(day.typical[kind], dayThen.typical[kindThen]),
 
-		inTrend: trend, inDayTrend: trend - float64(dayThen.actual-dayBefore.actual),
+		inTrend:        trend,
 		inTypicalTrend: trend - float64(dayThen.typical[kindThen]-dayBefore.typical[kindThen]),
 		inWeeklyTrend:  trend - float64(weekThen.weekly-weekBefore.weekly),
 	}
 	// A day of rest says little of a working day.
-	if day.rest == q.x.rest {
-		in[inDayActual] = float64(day.actual) - mean
-		if kindOf(dayThen.rest) == kindThen {
-			in[inDayMove] = move(day.actual, dayThen.actual)
-		}
+	if day.rest == q.x.rest && kindOf(dayThen.rest) == kindThen {
+		in[inDayMove] = move(day.actual, dayThen.actual)
 	}
-	if week.rest != q.x.rest || kindOf(weekThen.rest) != kindThen {
-		in[inWeekMove], in[inWeeklyMove] = 0, 0
-	}
-	if week.rest != q.x.rest {
-		in[inWeekActual], in[inWeekly] = 0, 0
+	if week.rest == q.x.rest && kindOf(weekThen.rest) == kindThen {
+		in[inWeekMove], in[inWeeklyMove] = move(week.actual, weekThen.actual), move(week.weekly, weekThen.weekly)
 	}
 	// A slot whose residuals are far smaller than the others' is corrected less: what is zero at night stays so.
 	const quiet = 4

@@ -150,6 +150,7 @@ func (m *Model) Serialize(c *codec.Coder) {
 		if !m.FirstEdition {
 			codec.List(c, &e.Haste, codec.Word, c.Float)
 			c.Float(&e.Calm)
+			e.Week.Serialize(c, len(e.Haste))
 			c.Require(len(e.Haste) <= e.live(), "a regression has the wrong size")
 		}
 		rest := len(e.columns) - e.live()

@@ -25,6 +25,7 @@ type pilotRow struct {
 	features []float32
 	y, noise float64
 	date     int64
+	special  bool
 }
 
 // chooseExperts makes the recipe's experts, and returns the prior variances of each one's weights.
@@ -69,7 +70,7 @@ func (m *Model) pilotRows(ctx context.Context, h *grid.History, from int64, buil
 		for i, x := range builder.Build() {
 			features[i] = float32(x)
 		}
-		rows[part] = append(rows[part], pilotRow{features, m.warp.apply(y), builder.Noise(), builder.Date()})
+		rows[part] = append(rows[part], pilotRow{features, m.warp.apply(y), builder.Noise(), builder.Date(), design.Special(new(builder.Risks()))})
 	})
 }
 
@@ -112,9 +113,16 @@ func (p *pilot) setVariances() {
 // dynamics returns the expert's, for so many rows a day.
 func (p *pilot) dynamics(perDay float64) kalman.Dynamics {
 	d := kalman.Dynamics{Drift: p.drift, OwnStates: true, PerDay: perDay, Calm: p.recipe.Haste.Calm}
-	for i := 0; i < len(p.labels) && d.Calm > 0; i++ {
-		d.Haste = append(d.Haste, p.recipe.Haste.of(p.labels[i]))
+	if d.Calm == 0 {
+		return d
 	}
+	for _, l := range p.labels {
+		d.Haste = append(d.Haste, p.recipe.Haste.of(l))
+	}
+	first := func(t design.Term) int {
+		return slices.IndexFunc(p.labels, func(l design.Label) bool { return l.Term == t })
+	}
+	d.Week = kalman.Week{Weekdays: first(design.Weekday), RestDays: first(design.RestDay), End: first(design.Holiday)}
 	return d
 }
 
@@ -146,7 +154,7 @@ func (p *pilot) run(ctx context.Context, rows [][]pilotRow, visit func(slot, row
 		noise := kalman.MinVariance
 		for i := range days {
 			row := &days[i]
-			f.Learn(p.m.Backend, dynamics, kalman.Sample{X: p.gather(x, row), Y: row.y, Noise: row.noise, Date: row.date}, scratch)
+			f.Learn(p.m.Backend, dynamics, kalman.Sample{X: p.gather(x, row), Y: row.y, Noise: row.noise, Date: row.date, Special: row.special}, scratch)
 			noise += (max(f.NoiseVariance, kalman.MinVariance) - noise) * 2 / (f.Days + 1)
 			if visit != nil {
 				visit(slot, i, f)

@@ -224,7 +224,7 @@ func (t *Tape) replay(settings Settings, k int) Marks {
 		a := r.second.answer(&question{x: &x.example, row: row, lead: lead, then: r.second.trace.snapshot(origin), base: bases[i], newest: origin})
 		b, quarter := m.band(&a, t.rows[i-lead].limits), 4*row/t.h.End()
 		n, squares, rows[quarter] = n+1, squares+(y-b.Value)*(y-b.Value), rows[quarter]+1
-		interval += b.Upper - b.Lower + 2/(1-m.Level)*max(b.Lower-y, y-b.Upper, 0)
+		interval += stats.IntervalScore(b.Lower, b.Upper, y, m.Level)
 		if b.Lower <= y && y <= b.Upper {
 			covered[quarter]++
 		}

@@ -32,11 +32,11 @@ type snapshot struct {
 	lean    float64    // of the vote
 	loan    neighbours // its weights
 
-	last, second, third float64 // residuals, newest first
-	day, week           float64 // their running means
-	dayLevel            float64 // the running mean of the experts' forecasts
-	stretch             float64 // by how much the day's shape has lately been larger than forecast
-	usual, usualChange  float64 // the size of a residual at that slot, and of its change from the one before
+	last, second       float64 // residuals, newest first
+	hours, day         float64 // their running means
+	dayLevel           float64 // the running mean of the experts' forecasts
+	stretch            float64 // by how much the day's shape has lately been larger than forecast
+	usual, usualChange float64 // the size of a residual at that slot, and of its change from the one before
 
 	// The logarithms of the latest sizes over the usual ones.
 	jitter, dayJitter, unrest float64
@@ -46,7 +46,7 @@ type snapshot struct {
 
 func (s *snapshot) serialize(c *codec.Coder) {
 	for _, x := range [...]*float64{
-		&s.missing, &s.actual, &s.mean, &s.dissent, &s.lean, &s.last, &s.second, &s.third, &s.day, &s.week,
+		&s.missing, &s.actual, &s.mean, &s.dissent, &s.lean, &s.last, &s.second, &s.hours, &s.day,
 		&s.dayLevel, &s.stretch, &s.usual, &s.usualChange, &s.jitter, &s.dayJitter, &s.unrest, &s.logResidual, &s.logChange,
 	} {
 		c.Float(x)
@@ -57,7 +57,8 @@ func (s *snapshot) serialize(c *codec.Coder) {
 // A lag is a row as it is seen from a day or a week later. Its values are NaN where there are none.
 type lag struct {
 	actual, residual float32
-	typical          [2]float32 // the actual at this time of the last working days, and of the last days of rest
+	daily            float32    // the actual at this time of the last days
+	typical          [2]float32 // that of the last working days, and of the last days of rest
 	weekly           float32    // the actual at this time of the last weeks
 	habit            [2]float32 // the residual at this time of the last working days, and of the last days of rest
 	stale            [2]uint8   // days since each typical value had news
@@ -70,11 +71,11 @@ type lag struct {
 
 var noLag = func() lag {
 	nan := float32(math.NaN())
-	return lag{actual: nan, residual: nan, typical: [2]float32{nan, nan}, weekly: nan, slot: math.MaxUint8}
+	return lag{actual: nan, residual: nan, daily: nan, typical: [2]float32{nan, nan}, weekly: nan, slot: math.MaxUint8}
 }()
 
 func (l *lag) serialize(c *codec.Coder) {
-	for _, x := range [...]*float32{&l.actual, &l.residual, &l.typical[0], &l.typical[1], &l.weekly, &l.habit[0], &l.habit[1], &l.logResidual, &l.logChange} {
+	for _, x := range [...]*float32{&l.actual, &l.residual, &l.daily, &l.typical[0], &l.typical[1], &l.weekly, &l.habit[0], &l.habit[1], &l.logResidual, &l.logChange} {
 		c.Float32(x)
 	}
 	flags := [...]byte{l.stale[0], l.stale[1], byte(kindOf(l.rest)), l.slot}
@@ -113,7 +114,7 @@ func newTrace(m *Model, lead int) *trace {
 		settings: &m.settings, loan: newLoan(m), day: m.Day(), week: m.week(), rate: rate, slotRate: rate * float64(m.design.Slots()),
 		bySlot: make([]sizes, m.design.Slots()), snapshots: make([]snapshot, lead+1), jitter: 1, dayJitter: 1, unrest: 1,
 	}
-	t.lags = make([]lag, roundUp(int64(lead), int64(t.week))+int64(lead+2))
+	t.lags = make([]lag, roundUp(int64(lead), int64(t.week))+int64(lead+3))
 	t.forget()
 	return t
 }
@@ -144,9 +145,9 @@ func (t *trace) faded(row int64) snapshot {
 	left := func(memory float64) float64 { return math.Exp(-days/memory) * stats.Indicator(days < forgotten) }
 	soon, later := left(dayMemory), left(weekMemory)
 	s.missing, s.actual, s.mean, s.dissent = min(float64(rows), forgotten/t.rate), math.NaN(), math.NaN(), 0
-	s.day, s.week, s.stretch = s.day*later, s.week*later, s.stretch*later
+	s.hours, s.day, s.stretch = s.hours*soon, s.day*later, s.stretch*later
 	s.last = s.day + (s.last-t.latest.day)*soon
-	s.second, s.third = s.last, s.last
+	s.second = s.last
 	return s
 }
 
@@ -185,9 +186,9 @@ func (t *trace) observe(row int64, x *example, raw float64, e estimate) float64 
 	follow := func(mean *float64, x, memory float64) { *mean += (x - *mean) * min(t.rate/memory, 1) }
 	s.missing, s.actual, s.mean, s.dissent = 0, e.mean+residual, e.mean, e.dissent
 	s.lean, s.loan = t.vote.lean(t.settings), t.loan.weights()
-	s.last, s.second, s.third = residual, s.last, s.second
+	s.last, s.second = residual, s.last
+	follow(&s.hours, residual, hoursMemory)
 	follow(&s.day, residual, dayMemory)
-	follow(&s.week, residual, weekMemory)
 	follow(&s.dayLevel, e.mean, 2*dayMemory)
 	shape := e.mean - s.dayLevel
 	follow(&t.shapeProduct, shape*residual, shapeMemory)
@@ -210,7 +211,7 @@ func (t *trace) doubt(s *snapshot, raw float64, usual *sizes) float64 {
 	case math.Abs(leap) <= limit:
 		return raw
 	case s.missing == 0 && math.Abs(raw-t.raw) < math.Abs(leap)/2:
-		s.last, s.second = t.raw, t.raw
+		s.last = t.raw
 		return raw
 	}
 	return s.last + limit*limit/leap
@@ -238,12 +239,15 @@ func (t *trace) measure(s *snapshot, usual *sizes, residual float64) {
 
 func (t *trace) pushLag(row int64, x *example, actual, residual float64) {
 	yesterday, lastWeek := t.lag(row-int64(t.day)), t.lag(row-int64(t.week))
-	l := lag{actual: float32(actual), residual: float32(residual), typical: yesterday.typical, habit: yesterday.habit, rest: x.rest}
+	l := lag{actual: float32(actual), residual: float32(residual), daily: yesterday.daily, typical: yesterday.typical, habit: yesterday.habit, rest: x.rest}
 	l.slot = noLag.slot
 	if usual := &t.bySlot[x.slot]; x.complete() && usual.days > 0 {
 		l.slot, l.logResidual, l.logChange = uint8(x.slot), float32(usual.logResidual), float32(usual.logChange)
 	}
 	l.weekly = lean(lastWeek.weekly, l.actual, typicalWeekRate)
+	if grid.Finite(residual) {
+		l.daily = lean(l.daily, l.actual, typicalDayRate)
+	}
 	for kind := range l.typical {
 		l.stale[kind] = min(yesterday.stale[kind], maxStaleDays) + 1
 		if kind == kindOf(x.rest) && grid.Finite(residual) {

@@ -145,6 +145,9 @@ func (b *Builder) Risks() [NumRisks]float64 {
 	}
 }
 
+// Special reports whether a row with these risks is on or next to a holiday, or in the year-end break.
+func Special(risks *[NumRisks]float64) bool { return risks[0] > 0 || risks[1] > 0 }
+
 // addWord adds the features of word i, standardised and kept from going far beyond what training saw.
 func (b *Builder) addWord(i int, factors *[numFactors]float64) {
 	x := stats.Soften(b.spec.words[i].Apply(b.windows.value(&allWords[i])), maxScore)

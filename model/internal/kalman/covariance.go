@@ -102,10 +102,14 @@ func (c *Covariance) project(b kernel.Backend, x, scratch []float64) float64 {
 	return max(b.Dot(c.gain, x), 0)
 }
 
-// loosenLevel adds to the variance of the level, whose feature is 1, between project and update.
-func (c *Covariance) loosenLevel(variance float64) {
-	*c.diagonal(Level) += variance
-	c.gain[Level] += variance
+// loosen adds to the variances of the weights from..to-1, between project and update. It returns what that adds to xᵀ·P·x.
+func (c *Covariance) loosen(x []float64, from, to int, variance float64) (added float64) {
+	for i := from; i < to; i++ {
+		*c.diagonal(i) += variance
+		c.gain[i] += variance * x[i]
+		added += variance * x[i] * x[i]
+	}
+	return added
 }
 
 // update is the correction step, P ← P − gain·gainᵀ/spread.

@@ -42,14 +42,16 @@ type Dynamics struct {
 	// exceeds Calm. So the weights drift fast after a change of regime, and only then.
 	Haste []float64
 	Calm  float64
+	Week  Week
 }
 
 // A Sample is one row to learn from.
 type Sample struct {
-	X     []float64 // as long as the weights
-	Y     float64
-	Noise float64 // r: its variance, relative to the usual
-	Date  int64   // in days
+	X       []float64 // as long as the weights
+	Y       float64
+	Noise   float64 // r: its variance, relative to the usual
+	Date    int64   // in days
+	Special bool    // its day says little of the weekday, as a holiday does
 }
 
 // A Filter is some weights and their covariance.

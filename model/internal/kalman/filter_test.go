@@ -2,6 +2,7 @@ package kalman
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -107,6 +108,31 @@ func TestALoneOutlierHasLittlePullAndALastingOneMovesTheLevel(t *testing.T) {
 		err := r.Learn(kernel.Go, d, s, make([]float64, n))
 		if settled := day > 100 && day < 200 || day > 205; settled && math.Abs(err) > 6 {
 			t.Errorf("day %d: error %.1f, where the noise is 1", day, err)
+		}
+	}
+}
+
+func TestOneOddSaturdayIsAnEventAndTwoAreAHabit(t *testing.T) {
+	const n, change, shift, saturday = 16, 203, 100, 6
+	week := Week{Weekdays: OwnStates, RestDays: OwnStates + daysPerWeek, End: OwnStates + daysPerWeek}
+	for name, c := range map[string]struct {
+		saturdays int
+		special   bool
+		learnt    float64
+	}{"one": {1, false, 0}, "two": {2, false, shift}, "two holidays": {2, true, 0}} {
+		r, d := &NewRobust(1, n)[0], &Dynamics{Drift: priors(n, 1e-4), OwnStates: true, PerDay: 1, Week: week}
+		r.Reset(priors(n, 1))
+		rng := rand.New(rand.NewPCG(3, 4))
+		for day := range change + c.saturdays*daysPerWeek {
+			s := Sample{X: make([]float64, n), Y: rng.NormFloat64(), Noise: 1, Date: int64(day)}
+			s.X[FastError], s.X[SlowError], s.X[Level], s.X[week.Weekdays+day%daysPerWeek] = 1, 1, 1, 1
+			if day >= change && day%daysPerWeek == saturday {
+				s.Y, s.Special = s.Y+shift, c.special
+			}
+			r.Learn(kernel.Go, d, s, make([]float64, n))
+		}
+		if got := r.Weights[Level] + r.Weights[week.Weekdays+saturday]; math.Abs(got-c.learnt) > 3 {
+			t.Errorf("%s: Saturday is expected at %.1f, want %g", name, got, c.learnt)
 		}
 	}
 }

@@ -35,9 +35,10 @@ type Monitor struct {
 	NoiseVariance float64
 	bias          float64
 	unrest        float64 // the last days' squared errors, over the noise's variance
+	odd           oddDays
 }
 
-// A Robust filter bounds the pull of an outlier, and moves its level when outliers persist.
+// A Robust filter bounds the pull of an outlier, and moves its level when outliers persist, or a weekday's when they recur.
 type Robust struct {
 	Filter
 	Monitor
@@ -74,8 +75,11 @@ func (r *Robust) Serialize(c *codec.Coder) {
 	c.Float(&r.bias)
 }
 
-// SerializeUnrest lays out what only a filter with haste needs.
-func (r *Robust) SerializeUnrest(c *codec.Coder) { c.Float(&r.unrest) }
+// SerializeHaste lays out what only a filter with haste and a week needs.
+func (r *Robust) SerializeHaste(c *codec.Coder) {
+	c.Float(&r.unrest)
+	r.odd.serialize(c)
+}
 
 // Learn takes a sample, and returns the error that the filter had made. scratch is as long as s.X.
 func (r *Robust) Learn(b kernel.Backend, d *Dynamics, s Sample, scratch []float64) float64 {
@@ -84,14 +88,21 @@ func (r *Robust) Learn(b kernel.Backend, d *Dynamics, s Sample, scratch []float6
 			*r.diagonal(i) += haste * excess / d.PerDay
 		}
 	}
+	newDay := s.Date != r.Date
 	in := r.innovate(b, d, s, scratch)
 	z, moved := r.judge(in.err, in.spread, r.Days, d.PerDay)
 	r.unrest += (min(z*z, Outlier*Outlier) - r.unrest) / (unrestDays * d.PerDay)
-	if d.OwnStates && moved { // Let the level follow.
-		jump := in.spread * min(z*z, maxJump)
-		r.loosenLevel(jump)
-		in.spread += jump
-	} else {
+	w, jump := &d.Week, in.spread*min(z*z, maxJump)
+	switch {
+	case d.OwnStates && moved:
+		in.spread += r.loosen(s.X, Level, Level+1, jump)
+		in.spread += r.loosen(s.X, w.Weekdays, w.RestDays, weekdayShare*jump) + r.loosen(s.X, w.RestDays, w.End, jump)
+		r.odd = oddDays{}
+	case w.End > 0 && !s.Special && r.odd.repeats(s.Date, newDay, z):
+		for i := w.Weekdays; i < w.RestDays; i++ {
+			in.spread += r.loosen(s.X, i, i+1, jump*s.X[i])
+		}
+	default:
 		in.spread *= excessOf(z)
 	}
 	r.correct(b, d, in)
