@@ -9,12 +9,12 @@ import "github.com/sigcast/sigcast/model/internal/design"
 var tunedPriors = [design.NumTerms]tunedRow{
 	design.FastError:          {byExpert{0.0, 0.0, 0.0}, byExpert{-0.5, -0.5, -0.5}},
 	design.SlowError:          {byExpert{0.0, 0.0, 0.0}, byExpert{-2.0, -2.0, -2.0}},
-	design.Level:              {byExpert{11.0, 11.0, 11.0}, byExpert{-10.0, -10.0, -4.8}},
-	design.Trend:              {byExpert{-0.4, -0.4, -0.6}, byExpert{-8.5, -8.5, -10.0}},
+	design.Level:              {byExpert{11.0, 11.0, 11.0}, byExpert{-5.5, -5.5, -4.8}},
+	design.Trend:              {byExpert{-1.2, -1.2, -0.6}, byExpert{-10.0, -10.0, -10.0}},
 	design.WithinSlot:         {byExpert{-0.1, -0.1, -0.1}, byExpert{-10.0, -10.0, -10.0}},
 	design.WithinSlotBy:       {byExpert{-2.5, -2.5, -2.5}, byExpert{-10.0, -10.0, -10.0}},
-	design.Weekday:            {byExpert{-1.1, -1.0, -1.4}, byExpert{-13.0, -13.0, -7.0}},
-	design.RestDay:            {byExpert{1.9, 1.9, 2.4}, byExpert{-13.0, -13.0, -7.0}},
+	design.Weekday:            {byExpert{-1.1, -1.0, -1.4}, byExpert{-10.0, -10.0, -7.0}},
+	design.RestDay:            {byExpert{1.9, 1.9, 2.4}, byExpert{-10.0, -10.0, -7.0}},
 	design.Holiday:            {byExpert{-0.2, -0.1, 0.2}, byExpert{-10.0, -10.0, -10.0}},
 	design.NearHoliday:        {byExpert{-1.5, -1.2, -1.1}, byExpert{-10.0, -10.0, -10.0}},
 	design.HolidayByIdentity:  {byExpert{0.2, 0.2, 0.7}, byExpert{-10.0, -10.0, -10.0}},
@@ -66,14 +66,14 @@ var tunedPriors = [design.NumTerms]tunedRow{
 var tunedHaste = Haste{
 	Level: 1,
 	Week:  0.05,
-	Year:  0.05,
+	Year:  0.106,
 	Calm:  2.25,
 }
 
 var tunedSettings = Settings{
-	ResidualPrior:   0.005,
-	TargetPrior:     0.000625,
-	CorrectionDrift: 0.001,
+	ResidualPrior:   0.0025,
+	TargetPrior:     0.00125,
+	CorrectionDrift: 0.0005,
 	LocalPrior:      0.04,
 	LoanPrior:       0.01,
 	LoanDrift:       0.001,
