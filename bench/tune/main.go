@@ -33,11 +33,21 @@ func main() {
 		printLeftOut(auto)
 		return
 	}
-	recipe := model.RecipeOf(model.Auto)
-	recipe.Experts = deriveExperts(auto, model.Auto)
-	settings := deriveSettings(auto, &recipe)
-	experts := append(recipe.Experts, deriveExperts(loadSets(*data, model.Light), model.Light)...)
-	check(os.WriteFile(tunedFile, source(experts, settings), 0o666))
+	check(os.WriteFile(tunedFile, source(derive(auto, model.Auto), derive(loadSets(*data, model.Light), model.Light)), 0o666))
+}
+
+// derive returns a kind's recipe, which owes nothing to the present one but its terms.
+func derive(sets []set, kind model.Kind) *model.Recipe {
+	recipe := model.RecipeOf(kind)
+	recipe.Experts, recipe.Settings = deriveExperts(sets, kind), startSettings
+	sets = slices.DeleteFunc(slices.Clone(sets), func(s set) bool { return s.weight == youngWeight }) // too short to judge coverage
+	if recipe.Freeze { // It keeps no covariance or live weights for each slot.
+		recipe.LocalPrior, recipe.LoanPrior = 0, 0
+	} else {
+		refineDrifts(sets, &recipe)
+	}
+	deriveSettings(sets, &recipe)
+	return &recipe
 }
 
 func printLeftOut(sets []set) {

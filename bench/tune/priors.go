@@ -33,6 +33,17 @@ func (g group) terms() (from, to int) {
 	return slices.Index(termNames, g.first), slices.Index(termNames, g.last) + 1
 }
 
+// move returns one that shifts the group's terms in every expert, in its priors or its drifts.
+func (g group) move(experts []model.Expert, which func(*model.Expert) []float64) func(by float64) {
+	return func(by float64) {
+		for i := range experts {
+			for term, to := g.terms(); term < to; term++ {
+				which(&experts[i])[term] += by
+			}
+		}
+	}
+}
+
 var (
 	driftGroups = []group{
 		{"FastError", "FastError"}, {"SlowError", "SlowError"}, {"Level", "Level"}, {"Trend", "Trend"}, {"Weekday", "RestDay"},
@@ -53,45 +64,37 @@ func deriveExperts(sets []set, kind model.Kind) []model.Expert {
 	for i := range experts {
 		start(&experts[i])
 	}
-	move := func(g group, drift bool, which []model.Expert) func(by float64) {
-		return func(by float64) {
-			for i := range which {
-				priors := &which[i].Prior
-				if drift {
-					priors = &which[i].Drift
-				}
-				for term, to := g.terms(); term < to; term++ {
-					priors[term] += by
-				}
-			}
-		}
-	}
-	loss := func() float64 { return s.loss(experts) }
-	var moves []func(by float64)
 	for i := range experts {
 		for range evidenceRounds {
 			s.followEvidence(&experts[i])
 		}
 	}
 	if len(experts) > 1 { // The second is the quick one.
-		h := &experts[1].Haste
-		*h = startHaste
-		for _, x := range []*float64{&h.Level, &h.Week, &h.Year} {
-			moves = append(moves, func(by float64) { *x *= math.Exp(by) })
-		}
-		moves = append(moves, func(by float64) { h.Calm += by / 3 })
+		experts[1].Haste = startHaste
 	}
-	for _, g := range driftGroups {
-		moves = append(moves, move(g, true, experts))
-	}
+	moves, loss := driftMoves(experts), func() float64 { return s.loss(experts) }
 	for _, g := range priorGroups {
-		moves = append(moves, move(g, false, experts))
+		moves = append(moves, g.move(experts, func(e *model.Expert) []float64 { return e.Prior[:] }))
 	}
 	log.Printf("%s, after the evidence: %.4f", kind, loss())
 	for _, size := range []float64{2 * searchStep, searchStep, searchStep / 2} {
 		log.Printf("%s, after steps of %g: %.4f", kind, size, search.Descend(moves, size, minGain, loss))
 	}
 	return experts
+}
+
+// driftMoves returns the moves of the haste, if there is any, and of each group's drift.
+func driftMoves(experts []model.Expert) (moves []func(by float64)) {
+	if h := &experts[len(experts)-1].Haste; h.Calm > 0 {
+		for _, x := range []*float64{&h.Level, &h.Week, &h.Year} {
+			moves = append(moves, func(by float64) { *x *= math.Exp(by) })
+		}
+		moves = append(moves, func(by float64) { h.Calm += by / 3 })
+	}
+	for _, g := range driftGroups {
+		moves = append(moves, g.move(experts, func(e *model.Expert) []float64 { return e.Drift[:] }))
+	}
+	return moves
 }
 
 // startHaste begins where errors are half as large again as usual, and frees a weight in some weeks.

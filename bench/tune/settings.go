@@ -6,7 +6,6 @@ import (
 	"log"
 	"math"
 	"reflect"
-	"slices"
 
 	"github.com/sigcast/sigcast/bench/internal/search"
 	"github.com/sigcast/sigcast/model"
@@ -27,28 +26,40 @@ var startSettings = model.Settings{
 	ScalePrior: 0.03, ScaleDrift: 1e-4, ScaleLevelDrift: 3e-4, HistogramDays: 200, ShiftDays: 12,
 }
 
-// deriveSettings searches the second stage's settings by factors of two, at leads of a step, a day and a week.
-func deriveSettings(sets []set, recipe *model.Recipe) model.Settings {
-	sets = slices.DeleteFunc(slices.Clone(sets), func(s set) bool { return s.weight == youngWeight }) // too short to judge coverage
+// record runs a recipe's first stage on every study.
+func record(sets []set, recipe *model.Recipe) []*model.Tape {
 	tapes, _ := eachStudy(sets, func(_ int, s *model.Study) *model.Tape { return must(s.Record(ctx, recipe)) })
-	settings := startSettings
+	return tapes
+}
+
+// replay returns the loss of a second stage on those tapes, at leads of a step, a day and a week.
+func replay(sets []set, tapes []*model.Tape, settings model.Settings) (loss float64) {
+	losses, weights := eachStudy(sets, func(i int, _ *model.Study) float64 {
+		marks := tapes[i].Replay(settings)
+		return marks.LogRMSE + intervalWeight*(marks.LogInterval+calibrationWeight*marks.Miscoverage)
+	})
+	for i, l := range losses {
+		loss += weights[i] * l
+	}
+	return loss
+}
+
+// refineDrifts searches the drifts again, on the whole model. The experts alone would drift to follow what the second
+// stage follows anyway.
+func refineDrifts(sets []set, recipe *model.Recipe) {
+	loss := func() float64 { return replay(sets, record(sets, recipe), recipe.Settings) }
+	log.Printf("%s, drifts in the whole model: %.4f", recipe.Name, search.Descend(driftMoves(recipe.Experts), searchStep, minGain, loss))
+}
+
+// deriveSettings searches the second stage's settings by factors of two.
+func deriveSettings(sets []set, recipe *model.Recipe) {
 	var moves []func(by float64)
-	for field, value := range reflect.ValueOf(&settings).Elem().Fields() {
-		if field.Name != "MaxLeap" {
+	for field, value := range reflect.ValueOf(&recipe.Settings).Elem().Fields() {
+		if field.Name != "MaxLeap" && value.Float() != 0 {
 			moves = append(moves, func(by float64) { value.SetFloat(value.Float() * math.Exp2(by)) })
 		}
 	}
-	loss := func() (sum float64) {
-		losses, weights := eachStudy(sets, func(i int, _ *model.Study) float64 {
-			marks := tapes[i].Replay(settings)
-			return marks.LogRMSE + intervalWeight*(marks.LogInterval+calibrationWeight*marks.Miscoverage)
-		})
-		for i, l := range losses {
-			sum += weights[i] * l
-		}
-		return sum
-	}
-	log.Printf("settings, at the start: %.4f", loss())
-	log.Printf("settings, after the search: %.4f", search.Descend(moves, 1, minGain, loss))
-	return settings
+	tapes := record(sets, recipe)
+	loss := func() float64 { return replay(sets, tapes, recipe.Settings) }
+	log.Printf("%s, settings: %.4f", recipe.Name, search.Descend(moves, 1, minGain, loss))
 }

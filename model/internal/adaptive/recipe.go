@@ -95,18 +95,12 @@ func (s *Settings) serialize(c *codec.Coder) {
 	}
 }
 
-// frugal returns the settings without the parts that need a covariance or live weights for each slot.
-func (s Settings) frugal() Settings {
-	s.LocalPrior, s.LoanPrior = 0, 0
-	return s
-}
-
 var (
 	// Auto sees the same windows in two ways: as polynomials in the covariate's level and path, from basepointed
 	// signatures, and as the path's shape times bounded functions of the level and the season.
-	Auto = Recipe{Name: "auto", ThreeWeeks: true, Experts: []Expert{tunedExpert(based), tunedExpert(shape)}, Settings: tunedSettings}
+	Auto = Recipe{Name: "auto", ThreeWeeks: true, Experts: []Expert{tunedExpert(based), tunedExpert(shape)}, Settings: autoSettings}
 	// Light has one regression, and keeps no large covariance.
-	Light = Recipe{Name: "light", Freeze: true, Experts: []Expert{tunedExpert(light)}, Settings: tunedSettings.frugal()}
+	Light = Recipe{Name: "light", Freeze: true, Experts: []Expert{tunedExpert(light)}, Settings: lightSettings}
 )
 
 // The columns of the tuned table.

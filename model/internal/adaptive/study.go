@@ -167,8 +167,15 @@ func (s *Study) Record(ctx context.Context, recipe *Recipe) (*Tape, error) {
 	r.prime(known, priors)
 	r.reserve(batchRows)
 	t, covariates := &Tape{m: m, h: s.h, leads: [...]int{1, m.Day(), m.week()}}, s.h.Covariates()
-	for from := s.h.First; from < s.h.End(); from += batchRows {
-		lessons := r.lessons[:min(batchRows, s.h.End()-from)]
+	for from, to := s.h.First, int64(0); from < s.h.End(); from = to {
+		to = min(from+batchRows, s.h.End())
+		if from < 1 { // A batch ends with the fit.
+			to = min(to, 1)
+		} else if from == 1 && recipe.Freeze {
+			r.freeze()
+			r.reserve(batchRows)
+		}
+		lessons := r.lessons[:to-from]
 		for i := range lessons {
 			lessons[i] = r.read(&r.examples[i], s.h, from+int64(i))
 			r.describe(&r.examples[i], &covariates, from+int64(i))

@@ -70,12 +70,34 @@ var tunedHaste = Haste{
 	Calm:  2.25,
 }
 
-var tunedSettings = Settings{
+var autoSettings = Settings{
 	ResidualPrior:   0.0025,
 	TargetPrior:     0.00125,
 	CorrectionDrift: 0.0005,
 	LocalPrior:      0.04,
 	LoanPrior:       0.01,
+	LoanDrift:       0.001,
+	Leverage:        0.01,
+	MaxLeap:         12,
+	VoteDays:        14,
+	VoteLean:        0.25,
+	VoteWeight:      1,
+	MeritDays:       60,
+	MeritDoubt:      0.5,
+	MeritRows:       2,
+	ScalePrior:      0.03,
+	ScaleDrift:      0.0001,
+	ScaleLevelDrift: 0.0003,
+	HistogramDays:   200,
+	ShiftDays:       12,
+}
+
+var lightSettings = Settings{
+	ResidualPrior:   0.0025,
+	TargetPrior:     0.00125,
+	CorrectionDrift: 0.0005,
+	LocalPrior:      0,
+	LoanPrior:       0,
 	LoanDrift:       0.001,
 	Leverage:        0.01,
 	MaxLeap:         12,
