@@ -9,7 +9,7 @@ import "github.com/sigcast/sigcast/model/internal/design"
 var tunedPriors = [design.NumTerms]tunedRow{
 	design.FastError:          {byExpert{0.0, 0.0, 0.0}, byExpert{-0.5, -0.5, -0.5}},
 	design.SlowError:          {byExpert{0.0, 0.0, 0.0}, byExpert{-2.0, -2.0, -2.0}},
-	design.Level:              {byExpert{11.0, 11.0, 11.0}, byExpert{-5.5, -5.5, -4.8}},
+	design.Level:              {byExpert{11.0, 11.0, 11.0}, byExpert{-8.5, -8.5, -4.8}},
 	design.Trend:              {byExpert{-1.2, -1.2, -0.6}, byExpert{-10.0, -10.0, -10.0}},
 	design.WithinSlot:         {byExpert{-0.1, -0.1, -0.1}, byExpert{-10.0, -10.0, -10.0}},
 	design.WithinSlotBy:       {byExpert{-2.5, -2.5, -2.5}, byExpert{-10.0, -10.0, -10.0}},
@@ -67,14 +67,14 @@ var tunedHaste = Haste{
 	Level: 1,
 	Week:  0.05,
 	Year:  0.106,
-	Calm:  2.25,
+	Calm:  2.75,
 }
 
 var autoSettings = Settings{
 	ResidualPrior:   0.0025,
 	TargetPrior:     0.00125,
-	CorrectionDrift: 0.0005,
-	LocalPrior:      0.04,
+	CorrectionDrift: 0.001,
+	LocalPrior:      0.02,
 	LoanPrior:       0.01,
 	LoanDrift:       0.001,
 	Leverage:        0.01,
@@ -93,9 +93,9 @@ var autoSettings = Settings{
 }
 
 var lightSettings = Settings{
-	ResidualPrior:   0.0025,
-	TargetPrior:     0.00125,
-	CorrectionDrift: 0.0005,
+	ResidualPrior:   0.02,
+	TargetPrior:     0.02,
+	CorrectionDrift: 0.001,
 	LocalPrior:      0,
 	LoanPrior:       0,
 	LoanDrift:       0.001,
@@ -104,12 +104,12 @@ var lightSettings = Settings{
 	VoteDays:        14,
 	VoteLean:        0.25,
 	VoteWeight:      1,
-	MeritDays:       60,
-	MeritDoubt:      0.5,
+	MeritDays:       120,
+	MeritDoubt:      0.0312,
 	MeritRows:       2,
 	ScalePrior:      0.03,
 	ScaleDrift:      0.0001,
-	ScaleLevelDrift: 0.0003,
-	HistogramDays:   200,
-	ShiftDays:       12,
+	ScaleLevelDrift: 7.5e-05,
+	HistogramDays:   800,
+	ShiftDays:       6,
 }
