@@ -20,7 +20,7 @@ var Tuned = Settings{
 	LocalPrior:        0.05,
 	Leverage:          0.01,
 	MemoryDays:        200,
-	WidthDays:         20,
+	WidthDays:         40,
 	MaxBoost:          4,
 	BorrowedVisits:    4,
 }
