@@ -34,7 +34,7 @@ func TestFleetBesideAuto(t *testing.T) {
 					wantSame(t, auto.Scores.Rows, fleet.Scores.Rows)
 					logRatio, coverage = logRatio+math.Log(fleet.Scores.RMSE/auto.Scores.RMSE)/n, coverage+fleet.Coverage/n
 				}
-				t.Logf("RMSE %.3f of auto's, coverage %.1f%%", math.Exp(logRatio), 100*coverage)
+				t.Logf("%s, %s: RMSE %.3f of auto's, coverage %.1f%%", set.Name, name, math.Exp(logRatio), 100*coverage)
 				if !(math.Exp(logRatio) <= 1.02) {
 					t.Error("want an RMSE within 2% of auto's")
 				}

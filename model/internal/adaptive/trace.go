@@ -257,6 +257,9 @@ func (t *trace) pushLag(row int64, x *example, actual, residual float64) {
 			l.typical[kind], l.habit[kind] = noLag.actual, 0
 		}
 	}
+	if min(l.stale[0], l.stale[1]) > maxStaleDays {
+		l.daily = noLag.actual
+	}
 	*t.lag(row) = l
 }
 
