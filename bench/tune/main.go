@@ -40,8 +40,9 @@ func main() {
 func derive(sets []set, kind model.Kind) *model.Recipe {
 	recipe := model.RecipeOf(kind)
 	recipe.Experts, recipe.Settings = deriveExperts(sets, kind), startSettings
-	sets = slices.DeleteFunc(slices.Clone(sets), func(s set) bool { return s.weight == youngWeight }) // too short to judge coverage
-	if recipe.Freeze {                                                                                // It keeps no covariance or live weights for each slot.
+	// The young sets are too short to judge coverage.
+	sets = slices.DeleteFunc(slices.Clone(sets), func(s set) bool { return s.weight == youngWeight })
+	if recipe.Freeze { // It keeps no covariance or live weights for each slot.
 		recipe.LocalPrior, recipe.LoanPrior = 0, 0
 	} else {
 		refineDrifts(sets, &recipe)

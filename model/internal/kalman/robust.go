@@ -93,12 +93,16 @@ func (r *Robust) Learn(b kernel.Backend, d *Dynamics, s Sample, scratch []float6
 	z, moved := r.judge(in.err, in.spread, r.Days, d.PerDay)
 	r.unrest += (min(z*z, Outlier*Outlier) - r.unrest) / (unrestDays * d.PerDay)
 	w, jump := &d.Week, in.spread*min(z*z, maxJump)
+	repeated := false
+	if w.End > 0 && !s.Special {
+		repeated = r.odd.add(s.Date, newDay, z)
+	}
 	switch {
 	case d.OwnStates && moved:
 		in.spread += r.loosen(s.X, Level, Level+1, jump)
 		in.spread += r.loosen(s.X, w.Weekdays, w.RestDays, weekdayShare*jump) + r.loosen(s.X, w.RestDays, w.End, jump)
 		r.odd = oddDays{}
-	case w.End > 0 && !s.Special && r.odd.repeats(s.Date, newDay, z):
+	case repeated:
 		for i := w.Weekdays; i < w.RestDays; i++ {
 			in.spread += r.loosen(s.X, i, i+1, jump*s.X[i])
 		}

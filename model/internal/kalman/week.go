@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sigcast/sigcast/model/internal/codec"
+	"github.com/sigcast/sigcast/model/internal/grid"
 )
 
 const (
@@ -42,9 +43,9 @@ const (
 	below
 )
 
-// repeats takes an error, in standard deviations, and reports whether the same weekday erred that way before.
-func (o *oddDays) repeats(date int64, newDay bool, z float64) bool {
-	today := &o.sides[(date%daysPerWeek+daysPerWeek)%daysPerWeek]
+// add takes an error, in standard deviations, and reports whether the same weekday erred that way before.
+func (o *oddDays) add(date int64, newDay bool, z float64) (repeated bool) {
+	today := &o.sides[grid.Mod(date, daysPerWeek)]
 	if newDay {
 		o.weekAgo, *today = *today, neither
 	}
